@@ -1,0 +1,28 @@
+/** ITU-T X.733. */
+export type Severity = 'critical' | 'major' | 'minor' | 'warning';
+
+export const ALARM_SEVERITIES = {
+  'connection-unavailable': 'critical',
+  'no-target-left': 'critical',
+  'monitor-cut-off': 'critical',
+  'storage-failing': 'critical',
+  'request-overridden': 'major',
+  'path-down': 'major',
+  'dns-failing': 'minor',
+  'server-error': 'warning',
+} as const satisfies Record<string, Severity>;
+
+export type AlarmName = keyof typeof ALARM_SEVERITIES;
+
+/** One thing that can be wrong. */
+export interface Condition {
+  readonly alarm: AlarmName;
+  readonly connection?: string | null;
+  /** Tells apart several of a kind: a path, a switch, a receiver. */
+  readonly subject?: string | null;
+}
+
+export interface AlarmDetails {
+  'alarm-raised': { readonly alarm: AlarmName; readonly subject: string | null; readonly severity: Severity };
+  'alarm-cleared': { readonly alarm: AlarmName; readonly subject: string | null };
+}

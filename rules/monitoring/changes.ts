@@ -1,0 +1,60 @@
+// What the monitor writes into the journal. Status after a restart and the availability report are read from these.
+import type { Redirect } from '../routing/route.ts';
+
+export type ConnectionType = 1 | 2 | 3;
+
+/** The `detail` of each kind of event. Members whose names end in `At` or are `until` are UTC milliseconds. */
+export interface MonitorDetails {
+  /** Every connection that is not unavailable is unknown from here until its next `available` or `unavailable`. */
+  started: { readonly version: string };
+  stopped: object;
+  reloaded: object;
+  'reload-refused': object;
+  /** The time between two watched spans is unmonitored; this says why there is some. */
+  'watch-interrupted': object;
+
+  /** The connection is in service from here, and unknown. */
+  added: { readonly type: ConnectionType };
+  retyped: { readonly type: ConnectionType };
+  removed: object;
+
+  /** Its address changed, and the new one has not answered yet. */
+  unknown: object;
+  /** An outage, which began at `firstMissAt`. */
+  unavailable: { readonly firstMissAt: number };
+  /** The end of an outage, or the first answer of an unknown connection. */
+  available: { readonly firstAnswerAt: number };
+  /** The minute of TR Notruf 6.4.1 has passed. */
+  stable: object;
+
+  /** The same for one path of a connection that has several. */
+  'path-unavailable': { readonly path: string };
+  'path-available': { readonly path: string };
+  'path-stable': { readonly path: string };
+
+  /** A redirect on request (6.4.2). The event's author is who asked, and its cause is why. */
+  'request-on': { readonly until: number | null };
+  'request-off': object;
+
+  /** The calls go elsewhere than before. */
+  'redirect-on': Redirect;
+  'redirect-off': object;
+}
+
+export interface JournalEvent<Kind extends string = string, Detail extends object = object> {
+  readonly at: number;
+  readonly kind: Kind;
+  readonly connection: string | null;
+  /** Why it happened, in words. */
+  readonly cause: string;
+  /** Who did it; null for the daemon itself. */
+  readonly author: string | null;
+  readonly detail: Detail;
+}
+
+/** The events that a table of details describes. */
+export type EventOf<Details> = {
+  [Kind in keyof Details & string]: JournalEvent<Kind, Details[Kind] & object>;
+}[keyof Details & string];
+
+export type MonitorEvent = EventOf<MonitorDetails>;

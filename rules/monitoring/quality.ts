@@ -1,0 +1,37 @@
+// Transmission quality (TR Notruf 6.2), from the latest probes of a path.
+
+export const QUALITY_WINDOW = 20;
+
+/** Round-trip times in milliseconds, oldest first; null for a probe that went unanswered. */
+export type Samples = readonly (number | null)[];
+
+export interface Quality {
+  readonly probes: number;
+  /** The latest round trip. */
+  readonly rttMs: number | null;
+  readonly meanRttMs: number | null;
+  /** The mean difference between one round trip and the next. */
+  readonly jitterMs: number | null;
+  /** The share of probes unanswered, from 0 to 1. */
+  readonly loss: number | null;
+}
+
+export function addSample(samples: Samples, rttMs: number | null): Samples {
+  return [...samples.slice(1 - QUALITY_WINDOW), rttMs];
+}
+
+export function quality(samples: Samples): Quality {
+  const rtts = samples.filter((rtt) => rtt !== null);
+  return {
+    probes: samples.length,
+    rttMs: mean(rtts.slice(-1)),
+    meanRttMs: mean(rtts),
+    jitterMs: mean(rtts.slice(1).map((rtt, index) => Math.abs(rtt - (rtts[index] ?? rtt)))),
+    loss: mean(samples.map((rtt) => (rtt === null ? 1 : 0))),
+  };
+}
+
+function mean(values: readonly number[]): number | null {
+  if (values.length === 0) return null;
+  return Math.round((values.reduce((sum, value) => sum + value) / values.length) * 1000) / 1000;
+}

@@ -1,0 +1,33 @@
+import { N6_TIMINGS } from '../monitoring/timings.ts';
+import type { Profile } from './profile.ts';
+
+/** TR Notruf 4.2.1: an area code, two hexadecimal Cs, and one or two digits. */
+const CODE = /^([1-9]\d{1,4})CC(\d{1,2})$/;
+
+/** 7.1.4: the routing number 1982, then the code's digits. */
+function routingNumber(code: string): string | undefined {
+  return CODE.test(code) ? code.replace(CODE, '1982$1$2') : undefined;
+}
+
+export const de: Profile = {
+  name: 'de',
+  timeZone: 'Europe/Berlin',
+  timings: N6_TIMINGS,
+  timingClauses: {},
+  inviteRepeat: 1000,
+  redirectStatus: 302,
+  routesByNextHop: false,
+  matching: 'whole',
+  nationalForm(number) {
+    const national = number.replace(/^(\+49|0049|49(?=1982)|0)/, '');
+    return routingNumber(national) ?? national;
+  },
+  emergencyNumbers: /^(11[02]|1982\d{3,})$/,
+  key: (code) => routingNumber(code.toUpperCase()),
+  numberHint: 'an emergency code (TR Notruf 4.2.1): the area code without its 0, CC, and one or two digits, as 221CC12',
+  // Table N7-1.
+  redirectedNumber(number) {
+    const code = number.toUpperCase();
+    return `+49${routingNumber(code) ?? code};rn=+49${code}`;
+  },
+};

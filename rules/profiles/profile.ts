@@ -1,0 +1,29 @@
+import type { Timings } from '../monitoring/timings.ts';
+
+export type ProfileName = 'de' | 'pt' | 'ie' | 'us';
+
+export interface Profile {
+  readonly name: ProfileName;
+  readonly timeZone: string;
+  readonly timings: Timings;
+  /** Where the timings that differ from annex N6's are laid down. */
+  readonly timingClauses: Readonly<Partial<Record<keyof Timings, string>>>;
+  /** The gap before an unanswered INVITE is first repeated on UDP, in milliseconds. It doubles each time. */
+  readonly inviteRepeat: number;
+  readonly redirectStatus: 300 | 302;
+  /** Whether a target is given as a next hop, the Request-URI staying as it is, whatever was called. */
+  readonly routesByNextHop: boolean;
+
+  /** Whether a connection's number must be the whole called number, or only its beginning. */
+  readonly matching: 'whole' | 'prefix';
+  /** A called number, in capitals and without separators, in the one form that connections are looked up by. */
+  nationalForm(number: string): string;
+  /** Matches the national form of an emergency number. */
+  readonly emergencyNumbers: RegExp;
+  /** The look-up key for a connection's `number`, or undefined if the profile has no such number. */
+  key(number: string): string | undefined;
+  /** Says what a connection's `number` looks like. */
+  readonly numberHint: string;
+  /** The number that a call redirected to this connection is addressed to. Undefined keeps the called number. */
+  redirectedNumber(number: string): string | undefined;
+}

@@ -1,0 +1,17 @@
+import { N6_TIMINGS } from '../monitoring/timings.ts';
+import { byPrefix } from './by-prefix.ts';
+import type { Profile } from './profile.ts';
+
+export const us: Profile = {
+  ...byPrefix(/^(\+1|1(?=911))/),
+  name: 'us',
+  timeZone: 'America/New_York',
+  emergencyNumbers: /^911$/,
+  // ATIS-0500032 clause 15: six sendings, given up at 6.3 s.
+  timings: { ...N6_TIMINGS, inviteTimeout: 6300 },
+  timingClauses: { inviteTimeout: 'ATIS-0500032 clause 15' },
+  inviteRepeat: 100,
+  // 9.2.3: a 300 whose Contact is the Route URI.
+  redirectStatus: 300,
+  routesByNextHop: true,
+};

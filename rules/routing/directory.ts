@@ -1,0 +1,51 @@
+// From what was called to the connection that is addressed.
+import type { Profile } from '../profiles/profile.ts';
+
+/** A called number with its `rn` parameter (RFC 4694), or a service URN (RFC 5031). */
+export type Called =
+  | { readonly kind: 'number'; readonly number: string; readonly routingNumber: string | undefined }
+  | { readonly kind: 'urn'; readonly urn: string };
+
+/** Connection ids by the `key` of their number. */
+export type Directory = ReadonlyMap<string, string>;
+
+const LONGEST_KEY = 64;
+
+export function addressedConnection(profile: Profile, directory: Directory, called: Called): string | null {
+  for (const key of keysFor(profile, called)) {
+    const id = directory.get(key);
+    if (id !== undefined) return id;
+  }
+  return null;
+}
+
+/** Whether a call that addresses no connection may still go to the default destination (TR Notruf N6.9). */
+export function isEmergency(profile: Profile, called: Called): boolean {
+  if (called.kind === 'urn') return isEmergencyUrn(called.urn);
+  return numbersOf(profile, called).some((number) => profile.emergencyNumbers.test(number));
+}
+
+export function isEmergencyUrn(urn: string): boolean {
+  return /^urn:service:(test\.)?sos(\.[a-z0-9.-]+)?$/i.test(urn);
+}
+
+/** Most specific first. `urn:service:sos.fire` falls back to `urn:service:sos` (RFC 5031 section 3). */
+function keysFor(profile: Profile, called: Called): string[] {
+  if (called.kind === 'urn') {
+    const labels = called.urn.slice(0, LONGEST_KEY).toLowerCase().split('.');
+    return labels.map((_, index) => labels.slice(0, labels.length - index).join('.'));
+  }
+  const numbers = numbersOf(profile, called);
+  if (profile.matching === 'whole') return numbers;
+  return numbers.flatMap((number) => {
+    const longest = Math.min(number.length, LONGEST_KEY);
+    return Array.from({ length: longest }, (_, index) => number.slice(0, longest - index));
+  });
+}
+
+/** RFC 4694 routes by `rn` where there is one. */
+function numbersOf(profile: Profile, called: Called & { kind: 'number' }): string[] {
+  return [called.routingNumber, called.number]
+    .filter((number) => number !== undefined)
+    .map((number) => profile.nationalForm(number.replace(/[-.() ]/g, '').toUpperCase()));
+}
