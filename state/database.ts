@@ -1,0 +1,86 @@
+import { existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { Failure, messageOf } from '../rules/failure.ts';
+import { MIGRATIONS } from './migrations/index.ts';
+
+export type Database = Sqlite.Database;
+
+/** "NTRF": tells our files from other SQLite databases. */
+const APPLICATION_ID = 0x4e545246;
+const BUSY_TIMEOUT_MS = 5000;
+
+export function databasePath(stateDir: string): string {
+  return join(stateDir, 'notrufd.db');
+}
+
+export function createStateDir(stateDir: string): void {
+  try {
+    mkdirSync(stateDir, { recursive: true, mode: 0o750 });
+  } catch (error) {
+    throw new Failure(
+      `cannot create stateDir ${stateDir} (${messageOf(error)}); choose a folder that you may write to`,
+    );
+  }
+}
+
+/** Opens the database in the current format, creating or migrating it as needed. Every commit is synced to disk. */
+export function openDatabase(stateDir: string, migrations: readonly string[] = MIGRATIONS): Database {
+  createStateDir(stateDir);
+  return open(databasePath(stateDir), (db) => {
+    const version = formatOf(db, migrations);
+    db.pragma('journal_mode = WAL');
+    db.pragma('synchronous = FULL');
+    if (version < migrations.length) migrate(db, migrations);
+  });
+}
+
+/** Opens the database in whatever known format it has, and changes nothing. */
+export function openAsItIs(stateDir: string): Database {
+  const path = databasePath(stateDir);
+  if (!existsSync(path)) throw new Failure(`there is no database in ${stateDir} yet; \`notrufd run\` creates it`);
+  return open(path, (db) => formatOf(db, MIGRATIONS));
+}
+
+function open(path: string, prepare: (db: Database) => unknown): Database {
+  let db: Database | undefined;
+  try {
+    db = new Sqlite(path, { timeout: BUSY_TIMEOUT_MS });
+    prepare(db);
+    return db;
+  } catch (error) {
+    db?.close();
+    if (error instanceof Failure) throw error;
+    throw new Failure(
+      `cannot open ${path} (${messageOf(error)}); check its permissions and the disk, or restore a backup`,
+    );
+  }
+}
+
+function formatOf(db: Database, migrations: readonly string[]): number {
+  const { version, application, tables } = db
+    .prepare(
+      `SELECT user_version AS version, application_id AS application, (SELECT count(*) FROM sqlite_schema) AS tables
+       FROM pragma_user_version, pragma_application_id`,
+    )
+    .get() as { version: number; application: number; tables: number };
+  if (version > migrations.length) {
+    throw new Failure(
+      `${db.name} was written by a newer release (format ${version}; this one reads up to ${migrations.length}); ` +
+        'upgrade notrufd, or restore a backup made with this release',
+    );
+  }
+  if (tables > 0 && application !== APPLICATION_ID) {
+    throw new Failure(`${db.name} is not a notrufd database; move it away or choose another stateDir`);
+  }
+  return version;
+}
+
+/** All steps or none. The format is read again under the lock, as another process may have been first. */
+function migrate(db: Database, migrations: readonly string[]): void {
+  db.transaction(() => {
+    for (const sql of migrations.slice(formatOf(db, migrations))) db.exec(sql);
+    db.pragma(`application_id = ${APPLICATION_ID}`);
+    db.pragma(`user_version = ${migrations.length}`);
+  }).immediate();
+}
