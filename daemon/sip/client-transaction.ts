@@ -1,0 +1,184 @@
+// Client transactions: RFC 3261 17.1, with the Accepted state of RFC 6026.
+import type { Clock, Timer } from '../clock.ts';
+import { cseqOf } from './fields.ts';
+import type { Flow } from './flow.ts';
+import { createRequest, header, serialize, type Header, type Request, type Response } from './message.ts';
+import { repeat } from './repeater.ts';
+import type { TransactionTimers } from './timers.ts';
+
+export interface ClientUser {
+  /** Every provisional response, the first final one, and every 2xx to an INVITE. */
+  response(response: Response, flow: Flow): void;
+  /** Timer B or F. An INVITE's responses still come after it, so that a late one can be cancelled or passed on. */
+  timeout(): void;
+  /** The transport failed. This is never dressed up as a response. */
+  error(cause: string): void;
+  /** Takes over a repeat on UDP by returning true. The first has number 1. */
+  repeat?(number: number, bytes: Buffer): boolean;
+}
+
+/** What a transaction needs from the stack. */
+export interface ClientHome {
+  readonly clock: Clock;
+  start(flow: Flow, branch: string, request: Request, timers: TransactionTimers, user: ClientUser): unknown;
+  forget(key: string): void;
+}
+
+/** `abandoned`: no longer sent, for its time ran out or it was cancelled, but a response may yet come. */
+type State = 'calling' | 'abandoned' | 'proceeding' | 'accepted' | 'completed' | 'terminated';
+
+export const INDIFFERENT: ClientUser = { response: () => undefined, timeout: () => undefined, error: () => undefined };
+
+export function clientKey(branch: string, method: string): string {
+  return `${branch} ${method}`;
+}
+
+export class ClientTransaction {
+  readonly flow: Flow;
+  readonly size: number;
+  readonly #home: ClientHome;
+  readonly #branch: string;
+  readonly #method: string;
+  readonly #timers: TransactionTimers;
+  readonly #user: ClientUser;
+  #state: State = 'calling';
+  /** Dropped with the final response, as the transaction lingers long after. */
+  #request: Request | undefined;
+  #ack: Buffer | undefined;
+  #cancelled = false;
+  #repeats: Timer | undefined;
+  #deadline: Timer;
+  readonly #unwatch: () => void;
+
+  /** `request` has our Via on top, with `branch`. */
+  constructor(
+    home: ClientHome,
+    flow: Flow,
+    branch: string,
+    request: Request,
+    timers: TransactionTimers,
+    user: ClientUser,
+  ) {
+    this.flow = flow;
+    this.#home = home;
+    this.#branch = branch;
+    this.#method = request.method;
+    this.#request = request;
+    this.#timers = timers;
+    this.#user = user;
+
+    const bytes = serialize(request);
+    this.size = bytes.length;
+    const fail = (cause: string): void => this.#fail(cause);
+    this.#unwatch = flow.watch(fail);
+    this.#deadline = home.clock.after(timers.timeout, () => this.#timeOut());
+    flow.send(bytes, fail);
+    if (flow.transport !== 'udp') return;
+    let number = 0;
+    this.#repeats = repeat(home.clock, timers.t1, this.#invite ? Infinity : timers.t2, () => {
+      if (!this.#user.repeat?.(++number, bytes)) flow.send(bytes);
+    });
+  }
+
+  get #invite(): boolean {
+    return this.#method === 'INVITE';
+  }
+
+  /** Gives up an INVITE. The CANCEL waits for a provisional response (9.1), and meanwhile the INVITE is not repeated. */
+  cancel(): void {
+    if (this.#cancelled) return;
+    this.#cancelled = true;
+    if (this.#state === 'proceeding') this.#sendCancel();
+    else if (this.#state === 'calling') this.#enter('abandoned', this.#timers.linger);
+  }
+
+  /** Ends it without a word to anyone. */
+  terminate(): void {
+    this.#state = 'terminated';
+    this.#repeats?.cancel();
+    this.#deadline.cancel();
+    this.#unwatch();
+    this.#home.forget(clientKey(this.#branch, this.#method));
+  }
+
+  receive(response: Response, flow: Flow): void {
+    const user = this.#user;
+    const success = response.status >= 200 && response.status < 300;
+    if (this.#state === 'accepted' || this.#state === 'completed') {
+      if (this.#invite && success) user.response(response, flow);
+      else if (this.#ack && response.status >= 300) this.flow.send(this.#ack);
+      return;
+    }
+    if (response.status < 200) this.#proceed();
+    else if (!this.#invite) this.terminate();
+    else if (success) this.#finish('accepted');
+    else {
+      this.#ack = serialize(this.#sibling('ACK', response));
+      this.flow.send(this.#ack);
+      this.#finish('completed');
+    }
+    user.response(response, flow);
+  }
+
+  #proceed(): void {
+    if (this.#state === 'proceeding') return;
+    this.#state = 'proceeding';
+    if (!this.#invite) return;
+    this.#repeats?.cancel();
+    this.#deadline.cancel();
+    if (this.#cancelled) this.#sendCancel();
+  }
+
+  #sendCancel(): void {
+    this.#home.start(this.flow, this.#branch, this.#sibling('CANCEL'), this.#cancelTimers(), INDIFFERENT);
+    // 9.1: the final response may never come.
+    this.#enter('proceeding', this.#timers.linger);
+  }
+
+  #cancelTimers(): TransactionTimers {
+    return { ...this.#timers, timeout: this.#timers.linger };
+  }
+
+  #finish(state: 'accepted' | 'completed'): void {
+    this.#request = undefined;
+    this.#unwatch();
+    this.#enter(state, this.#timers.linger);
+  }
+
+  #enter(state: State, lifetime: number): void {
+    this.#state = state;
+    this.#repeats?.cancel();
+    this.#repeats = undefined;
+    this.#deadline.cancel();
+    this.#deadline = this.#home.clock.after(lifetime, () => this.terminate());
+  }
+
+  #timeOut(): void {
+    if (this.#invite) this.#enter('abandoned', this.#timers.linger);
+    else this.terminate();
+    this.#user.timeout();
+  }
+
+  #fail(cause: string): void {
+    if (this.#state !== 'calling' && this.#state !== 'proceeding') return;
+    // The far end may send an INVITE's response on a connection of its own (18.2.2).
+    if (this.#invite) this.#enter('abandoned', this.#timers.linger);
+    else this.terminate();
+    this.#user.error(cause);
+  }
+
+  /** The ACK of a failure (17.1.1.3), or the CANCEL (9.1). */
+  #sibling(method: 'ACK' | 'CANCEL', response?: Response): Request {
+    const request = this.#request;
+    if (!request) throw new Error(`${method} after the final response`);
+    const named = (headers: readonly Header[], ...names: string[]): Header[] =>
+      headers.filter(({ name }) => names.includes(name));
+    return createRequest(method, request.uri, [
+      ...named(request.headers, 'via').slice(0, 1),
+      header('Max-Forwards', '70'),
+      ...named(request.headers, 'route', 'from', 'call-id'),
+      ...named((response ?? request).headers, 'to'),
+      header('CSeq', `${cseqOf(request)?.number ?? 0} ${method}`),
+    ]);
+  }
+}

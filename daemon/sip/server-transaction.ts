@@ -1,0 +1,93 @@
+// Server transactions: RFC 3261 17.2, with the Accepted state of RFC 6026.
+import type { Clock, Timer } from '../clock.ts';
+import { serialize, type Response } from './message.ts';
+import { repeat } from './repeater.ts';
+import type { TransactionTimers } from './timers.ts';
+
+/** What a transaction needs from the stack. */
+export interface ServerHome {
+  readonly clock: Clock;
+  readonly timers: TransactionTimers;
+  forget(key: string): void;
+}
+
+/** The way back to whoever sent a request (18.2.2). */
+export interface WayBack {
+  readonly reliable: boolean;
+  send(bytes: Buffer): void;
+}
+
+type State = 'proceeding' | 'accepted' | 'completed' | 'confirmed';
+
+export class ServerTransaction {
+  /** Called when the INVITE is cancelled before its final response. */
+  onCancel: (() => void) | undefined;
+
+  readonly #home: ServerHome;
+  readonly #key: string;
+  readonly #invite: boolean;
+  readonly #back: WayBack;
+  #state: State = 'proceeding';
+  #last: Buffer | undefined;
+  #repeats: Timer | undefined;
+  #end: Timer | undefined;
+
+  constructor(home: ServerHome, key: string, method: string, back: WayBack) {
+    this.#home = home;
+    this.#key = key;
+    this.#invite = method === 'INVITE';
+    this.#back = back;
+  }
+
+  get answered(): boolean {
+    return this.#state !== 'proceeding';
+  }
+
+  /** After the final response only a 2xx to an INVITE is still sent (16.7 step 5). */
+  respond(response: Response): void {
+    const accepts = this.#invite && response.status >= 200 && response.status < 300;
+    if (this.answered && !accepts) return;
+    const bytes = serialize(response);
+    this.#back.send(bytes);
+    if (this.answered) return;
+    this.#last = accepts ? undefined : bytes;
+    if (response.status < 200) return;
+
+    const { clock, timers } = this.#home;
+    this.onCancel = undefined;
+    this.#enter(accepts ? 'accepted' : 'completed', this.#invite || !this.#back.reliable ? timers.linger : 0);
+    if (this.#invite && !accepts && !this.#back.reliable) {
+      this.#repeats = repeat(clock, timers.t1, timers.t2, () => this.repeated());
+    }
+  }
+
+  /** Ends a transaction that will get no response (RFC 4320 4.2), but absorbs its repeats for a while yet. */
+  giveUp(): void {
+    if (!this.answered) this.#enter('confirmed', this.#home.timers.t4);
+  }
+
+  repeated(): void {
+    if (this.#last) this.#back.send(this.#last);
+  }
+
+  /** Whether the ACK belongs to this transaction. That of a 2xx does not. */
+  acknowledged(): boolean {
+    if (this.#state === 'accepted') return false;
+    if (this.#state === 'completed') {
+      this.#last = undefined;
+      this.#enter('confirmed', this.#back.reliable ? 0 : this.#home.timers.t4);
+    }
+    return true;
+  }
+
+  #enter(state: State, lifetime: number): void {
+    this.#state = state;
+    this.#repeats?.cancel();
+    this.#repeats = undefined;
+    this.#end?.cancel();
+    this.#end = this.#home.clock.after(lifetime, () => {
+      this.#repeats?.cancel();
+      this.#home.forget(this.#key);
+    });
+  }
+}

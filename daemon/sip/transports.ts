@@ -1,0 +1,236 @@
+// The transport layer (RFC 3261 section 18): every socket that SIP comes in by or goes out of.
+import { setMaxListeners } from 'node:events';
+import { isIPv6, type Socket } from 'node:net';
+import type { Clock } from '../clock.ts';
+import {
+  describeEndpoint,
+  describeSocketError,
+  type Endpoint,
+  type Flow,
+  type Listener,
+  type Peer,
+  type Receiver,
+} from './flow.ts';
+import { DEFAULT_LIMITS, STRANGER_REQUESTS_PER_SECOND, type Limits } from './limits.ts';
+import { parse } from './message.ts';
+import { connectStream } from './stream-connect.ts';
+import { Admission, StreamListener, type Door, type ServerTls } from './stream-listener.ts';
+import { StreamFlow } from './stream.ts';
+import { anyAddress, connected, localAddressFor, UdpSocket } from './udp.ts';
+
+export interface TransportSettings {
+  readonly listeners: readonly Listener[];
+  readonly limits: Limits;
+  readonly tls: ServerTls | undefined;
+}
+
+export interface TransportOwner {
+  readonly clock: Clock;
+  /** Whether we expect traffic from this address. Strangers get a small share. */
+  readonly knows: (address: string) => boolean;
+  readonly refused: (why: string, remote: Endpoint) => void;
+}
+
+const CONNECT_TIMEOUT_MS = 10_000;
+/** How long the kernel's choice of a source address is believed. */
+const ROUTE_MEMORY_MS = 60_000;
+const MAX_ICMP_SOCKETS = 128;
+
+export class Transports {
+  readonly #owner: TransportOwner;
+  readonly #receive: Receiver;
+  readonly #door: Door;
+  readonly #admission: Admission;
+  readonly #closing = new AbortController();
+  #limits = DEFAULT_LIMITS;
+  #listening = new Map<string, UdpSocket | StreamListener>();
+  /** UDP sockets for source addresses that have no listener. */
+  readonly #senders = new Map<string, Promise<UdpSocket>>();
+  readonly #streams = new Map<string, Promise<StreamFlow> | StreamFlow>();
+  readonly #sources = new Map<string, string>();
+  #icmpSockets = 0;
+  #strangers = { second: 0, requests: 0 };
+
+  constructor(owner: TransportOwner, receive: Receiver) {
+    this.#owner = owner;
+    this.#receive = receive;
+    this.#door = { ...owner, limits: () => this.#limits };
+    this.#admission = new Admission(this.#door);
+    setMaxListeners(0, this.#closing.signal);
+  }
+
+  /** Listeners that stay are not touched. If a new one cannot be opened, nothing changes. */
+  async configure({ listeners, limits, tls }: TransportSettings): Promise<void> {
+    const next = new Map<string, UdpSocket | StreamListener>();
+    for (const listener of listeners) {
+      const key = describeEndpoint(listener);
+      try {
+        next.set(key, this.#listening.get(key) ?? (await this.#listen(listener)));
+      } catch (error) {
+        for (const [opened, socket] of next) if (!this.#listening.has(opened)) socket.close();
+        throw new Error(`cannot listen on ${key}: ${(error as Error).message}`, { cause: error });
+      }
+    }
+    for (const [key, socket] of this.#listening) if (!next.has(key)) socket.close();
+    this.#listening = next;
+    this.#limits = limits;
+    for (const socket of next.values()) if (tls && socket instanceof StreamListener) socket.secure(tls);
+  }
+
+  /** A flow to `peer`, on a connection that is already open if there is one. Rejects with the cause in words. */
+  async open(peer: Peer, connectTimeout = CONNECT_TIMEOUT_MS): Promise<Flow> {
+    if (this.#closing.signal.aborted) throw new Error('shutting down');
+    return peer.transport === 'udp' ? this.#openUdp(peer) : this.#openStream(peer, connectTimeout);
+  }
+
+  /**
+   * Sends one copy of a request from a socket of its own, to learn of an ICMP error that a shared socket is not told
+   * of. A response to that copy is received like any other. Returns the way to close the socket.
+   */
+  sendForIcmp(flow: Flow, source: string | undefined, bytes: Buffer, onError: (cause: string) => void): () => void {
+    if (this.#icmpSockets >= MAX_ICMP_SOCKETS) {
+      flow.send(bytes);
+      return () => undefined;
+    }
+    this.#icmpSockets++;
+    const opening = connected(flow.remote, source).then(
+      (socket) => {
+        socket.on('message', (datagram) => this.#datagram(datagram, flow));
+        socket.on('error', (error: NodeJS.ErrnoException) => {
+          onError(`ICMP ${error.code === 'ECONNREFUSED' ? 'port unreachable' : describeSocketError(error)}`);
+        });
+        socket.send(bytes);
+        return socket;
+      },
+      () => {
+        flow.send(bytes);
+        return undefined;
+      },
+    );
+    return () => {
+      this.#icmpSockets--;
+      void opening.then((socket) => socket?.close());
+    };
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort();
+    for (const socket of this.#listening.values()) socket.close();
+    this.#listening.clear();
+    this.#admission.closeAll();
+    for (const flow of [...this.#streams.values()]) if (flow instanceof StreamFlow) flow.close('shutting down');
+    for (const sender of await Promise.allSettled(this.#senders.values())) {
+      if (sender.status === 'fulfilled') sender.value.close();
+    }
+  }
+
+  #listen(listener: Listener): Promise<UdpSocket | StreamListener> {
+    if (listener.transport === 'udp') return this.#bindUdp(listener, listener);
+    return new StreamListener(listener, this.#door, this.#admission, (socket) => {
+      const local = { address: listener.advertise ?? socket.localAddress ?? listener.address, port: listener.port };
+      this.#streamFlow(socket, listener, local, listener);
+    }).listen();
+  }
+
+  #bindUdp(at: Endpoint, listener: Listener | undefined): Promise<UdpSocket> {
+    return UdpSocket.bind(at, listener, (bytes, flow) => this.#datagram(bytes, flow));
+  }
+
+  #datagram(bytes: Buffer, flow: Flow): void {
+    const response = bytes[0] === 0x53 && bytes[3] === 0x2f; // "SIP/"
+    if (!response && !this.#withinShare(flow)) return;
+    const message = parse(bytes);
+    if (message) this.#receive(message, flow);
+  }
+
+  #withinShare({ remote }: Flow): boolean {
+    if (this.#owner.knows(remote.address)) return true;
+    const second = Math.floor(this.#owner.clock.now() / 1000);
+    if (second !== this.#strangers.second) this.#strangers = { second, requests: 0 };
+    if (++this.#strangers.requests === STRANGER_REQUESTS_PER_SECOND + 1) {
+      this.#owner.refused(`more than ${STRANGER_REQUESTS_PER_SECOND} requests a second from untrusted sources`, remote);
+    }
+    return this.#strangers.requests <= STRANGER_REQUESTS_PER_SECOND;
+  }
+
+  #streamFlow(socket: Socket, { transport }: Listener | Peer, local: Endpoint, listener?: Listener): StreamFlow {
+    return new StreamFlow(socket, {
+      transport: transport === 'tls' ? 'tls' : 'tcp',
+      local,
+      listener,
+      clock: this.#owner.clock,
+      limits: this.#limits,
+      refused: this.#owner.refused,
+      receive: (message, flow) => {
+        if (!listener || this.#withinShare(flow)) this.#receive(message, flow);
+        else flow.close('too many requests');
+      },
+    });
+  }
+
+  /** The listener that requests to `peer` leave from: the first of its transport that can reach it. */
+  #listenerFor({ transport, address, source }: Peer): UdpSocket | StreamListener | undefined {
+    for (const socket of this.#listening.values()) {
+      const at = socket.listener?.transport === transport ? socket.listener.address : undefined;
+      if (at === undefined || isIPv6(at) !== isIPv6(address)) continue;
+      if (source === undefined ? isAny(at) || isLoopback(at) === isLoopback(address) : at === source) return socket;
+    }
+    return undefined;
+  }
+
+  async #openUdp(peer: Peer): Promise<Flow> {
+    const listening = this.#listenerFor(peer);
+    const socket = listening instanceof UdpSocket ? listening : await this.#sender(peer);
+    const { address } = socket.local;
+    return socket.flowTo(
+      peer,
+      isAny(address) ? (this.#sources.get(peer.address) ?? (await this.#source(peer))) : address,
+    );
+  }
+
+  #sender(peer: Peer): Promise<UdpSocket> {
+    const address = peer.source ?? anyAddress(peer.address);
+    let sender = this.#senders.get(address);
+    if (!sender) {
+      this.#senders.set(address, (sender = this.#bindUdp({ address, port: 0 }, undefined)));
+      sender.catch(() => this.#senders.delete(address));
+    }
+    return sender;
+  }
+
+  async #source(peer: Peer): Promise<string> {
+    const address = await localAddressFor(peer);
+    this.#sources.set(peer.address, address);
+    this.#owner.clock.after(ROUTE_MEMORY_MS, () => this.#sources.delete(peer.address));
+    return address;
+  }
+
+  #openStream(peer: Peer, timeout: number): Promise<StreamFlow> | StreamFlow {
+    const key = [describeEndpoint(peer), peer.source, peer.tls?.name, peer.tls?.credentials.id].join(' ');
+    const known = this.#streams.get(key);
+    if (known instanceof Promise || (known?.open && !known.retired)) return known;
+
+    const listener = this.#listenerFor(peer)?.listener;
+    const source = peer.source ?? (listener && !isAny(listener.address) ? listener.address : undefined);
+    const opening = connectStream({ ...peer, source }, this.#owner.clock, timeout, this.#closing.signal).then(
+      (socket) => {
+        const address = listener?.advertise ?? socket.localAddress ?? '';
+        const flow = this.#streamFlow(socket, peer, { address, port: listener?.port ?? socket.localPort ?? 0 });
+        this.#streams.set(key, flow);
+        socket.once('close', () => this.#streams.get(key) === flow && this.#streams.delete(key));
+        return flow;
+      },
+    );
+    opening.catch(() => this.#streams.delete(key));
+    this.#streams.set(key, opening);
+    return opening;
+  }
+}
+
+export function isAny(address: string): boolean {
+  return address === '0.0.0.0' || address === '::';
+}
+
+function isLoopback(address: string): boolean {
+  return address.startsWith('127.') || address === '::1';
+}
