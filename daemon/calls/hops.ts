@@ -1,0 +1,53 @@
+// From the routing rule's targets to the URIs that a call is sent to.
+import type { Profile } from '../../rules/profiles/profile.ts';
+import type { Target } from '../../rules/routing/route.ts';
+import type { Destination } from '../engine.ts';
+import type { Connection } from '../monitor/connection.ts';
+import type { Path } from '../monitor/path.ts';
+import type { Endpoint } from '../sip/flow.ts';
+import { literalEndpoint } from '../sip/locate.ts';
+import { escapeUnsafe, hostPort, withParam, type SipUri } from '../sip/uri.ts';
+import { subscriberOf } from './called.ts';
+import type { Call } from './desk.ts';
+
+/** One way to deliver a call. */
+export interface Hop {
+  readonly target: Target;
+  /** Undefined for a fallback. */
+  readonly path: Path | undefined;
+  readonly destination: Destination;
+  /** The new Request-URI; or, if it has `lr`, the next hop of a request that keeps its own. */
+  readonly uri: SipUri;
+}
+
+/** The usable paths in order. A connection with none is a last resort, and then all are offered. */
+export function connectionHops(call: Call, target: Target, connection: Connection, profile: Profile): Hop[] {
+  const { number } = connection.config;
+  const user = connection.id === call.addressed || number === undefined ? undefined : profile.redirectedNumber(number);
+  return connection.paths
+    .filter(({ level }) => connection.fault || !level.held)
+    .map((path) => {
+      const destination = path.config.target;
+      return { target, path, destination, uri: addressed(pinned(destination, path.endpoint), call, user, profile) };
+    });
+}
+
+export function fallbackHop(call: Call, target: Target, destination: Destination, profile: Profile): Hop {
+  return { target, path: undefined, destination, uri: addressed(destination.uri, call, undefined, profile) };
+}
+
+/** Calls go to the address that probes found working. TLS keeps the name, which the certificate is checked against. */
+function pinned({ uri, tls }: Destination, working: Endpoint | undefined): SipUri {
+  if (!working || literalEndpoint(uri)) return uri;
+  const { address, port } = working;
+  return tls ? withParam({ ...uri, port }, 'maddr', hostPort(address)) : { ...uri, host: address, port };
+}
+
+/** A user that is configured comes first, then the target's own number, then what was called. */
+function addressed(uri: SipUri, { request, called }: Call, number: string | undefined, profile: Profile): SipUri {
+  if (profile.routesByNextHop || called.kind === 'urn') return withParam(uri, 'lr');
+  if (uri.user !== undefined) return uri;
+  const user = number ?? escapeUnsafe(subscriberOf(request.uri) ?? '').replaceAll('@', '%40');
+  const phone = number !== undefined || /^tel:|;user=phone/i.test(request.uri);
+  return phone ? withParam({ ...uri, user }, 'user', 'phone') : { ...uri, user };
+}

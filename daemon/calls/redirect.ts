@@ -1,0 +1,30 @@
+// The redirect server's answer to a call (RFC 3261 8.3).
+import { REDIRECT_CAUSE } from '../../rules/routing/route.ts';
+import { header } from '../sip/message.ts';
+import type { Answer } from '../sip/responses.ts';
+import { formatUri, withParam } from '../sip/uri.ts';
+import { NO_TARGET, type Call, type Plan } from './desk.ts';
+import { retarget } from './history-info.ts';
+
+/** A Contact for each hop, with falling `q` so that a switch tries them in turn rather than all at once. */
+export function redirectAnswer(call: Call, { hops, reason }: Plan, status: 300 | 302): Answer {
+  const [first] = hops;
+  if (!first) return NO_TARGET;
+  const cause = reason !== null && first.target.id !== call.addressed ? String(REDIRECT_CAUSE[reason]) : undefined;
+  const history = cause === undefined ? undefined : retarget(call.request);
+  const uris = hops.map(({ uri }) => formatUri(cause === undefined ? uri : withParam(uri, 'cause', cause)));
+  const step = hops.length <= 10 ? 100 : Math.floor(1000 / hops.length);
+  const contacts = uris.map((uri, index) =>
+    header('Contact', `<${uri}>;q=${(1000 - index * step) / 1000}${history ? `;mp=${history.base}` : ''}`),
+  );
+  if (!history) return { status, headers: contacts };
+  const earlier = call.request.headers.filter(({ name }) => name === 'history-info');
+  return {
+    status,
+    headers: [
+      ...contacts,
+      ...earlier.map(({ value }) => header('History-Info', value)),
+      ...history.entries(uris.slice(0, 1)),
+    ],
+  };
+}

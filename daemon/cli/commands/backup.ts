@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { configOption, readLocation, type ConfigOption } from '../options.ts';
+import { syncDaemon } from '../state.ts';
+
+export function backupCommand(program: Command): void {
+  program
+    .command('backup')
+    .description('copy the database, also while the daemon runs')
+    .argument('<file>', 'the copy; it must not exist')
+    .addOption(configOption())
+    .action(async (file: string, options: ConfigOption) => {
+      const { stateDir } = await readLocation(options);
+      await syncDaemon(stateDir);
+      (await import('../../../state/backup.ts')).backUp(stateDir, file);
+      console.log(`Wrote ${file}. To restore it, stop notrufd and copy it into an empty stateDir as notrufd.db.`);
+    });
+}

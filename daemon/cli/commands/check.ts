@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { configFile, configOption, type ConfigOption } from '../options.ts';
+import { count, printable } from '../output.ts';
+
+export function checkCommand(program: Command): void {
+  program
+    .command('check')
+    .description('validate a configuration, without sending anything')
+    .addOption(configOption())
+    .action(async (options: ConfigOption) => {
+      const file = configFile(options);
+      const { config, warnings } = (await import('../../config/load.ts')).loadConfig(file);
+      for (const warning of warnings) console.error(printable(warning));
+      const contents = `${count(config.connections.length, 'connection')}, ${count(config.sip.listen.length, 'listener')}`;
+      console.log(`${file} is valid: profile ${config.profile}, ${contents}`);
+    });
+}

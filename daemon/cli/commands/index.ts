@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { backupCommand } from './backup.ts';
+import { checkCommand } from './check.ts';
+import { eventsCommand } from './events.ts';
+import { initCommand } from './init.ts';
+import { probeCommand } from './probe.ts';
+import { redirectCommand } from './redirect.ts';
+import { reloadCommand, runCommand } from './run.ts';
+import { statusCommand } from './status.ts';
+
+/** In the order of `--help`. A command imports what is heavy only when it runs. */
+export const COMMANDS: readonly ((program: Command) => void)[] = [
+  initCommand,
+  checkCommand,
+  runCommand,
+  reloadCommand,
+  probeCommand,
+  statusCommand,
+  eventsCommand,
+  redirectCommand,
+  backupCommand,
+];

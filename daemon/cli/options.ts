@@ -1,0 +1,63 @@
+// Options and arguments that several commands share.
+import { existsSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { InvalidArgumentError, Option } from 'commander';
+import { Failure } from '../../rules/failure.ts';
+import { parseDuration, parseTime } from '../../rules/time.ts';
+import type { Config } from '../config/config.ts';
+import type { StateLocation } from '../config/location.ts';
+
+export const LOCAL_CONFIG = 'notrufd.yaml';
+const SYSTEM_CONFIG = '/etc/notrufd/notrufd.yaml';
+
+export interface ConfigOption {
+  readonly config?: string;
+}
+
+export function configOption(): Option {
+  const description = `the configuration (default: ./${LOCAL_CONFIG}, else ${SYSTEM_CONFIG})`;
+  return new Option('-c, --config <file>', description).env('NOTRUFD_CONFIG');
+}
+
+export function configFile({ config }: ConfigOption): string {
+  const file = config ?? [LOCAL_CONFIG, SYSTEM_CONFIG].find((each) => existsSync(each));
+  if (file !== undefined) return file;
+  throw new Failure(
+    `there is no ${LOCAL_CONFIG} here and no ${SYSTEM_CONFIG}; name one with -c, or run \`notrufd init\``,
+  );
+}
+
+export async function readConfig(options: ConfigOption): Promise<Config> {
+  return (await import('../config/load.ts')).loadConfig(configFile(options)).config;
+}
+
+/** For commands that need nothing else from the configuration, and so work while it has mistakes. */
+export async function readLocation(options: ConfigOption): Promise<StateLocation> {
+  return (await import('../config/location.ts')).readStateLocation(configFile(options));
+}
+
+export function authorOption(): Option {
+  return new Option('--by <name>', 'who asks (default: your login name)');
+}
+
+export function authorOf({ by }: { readonly by?: string }): string {
+  try {
+    return by ?? process.env.SUDO_USER ?? userInfo().username;
+  } catch {
+    return `uid ${process.getuid?.() ?? '?'}`;
+  }
+}
+
+/** A time, or a duration from now: ahead if `direction` is 1, ago if it is -1. */
+export function timeArgument(flag: string, text: string, zone: string, direction: 1 | -1): number {
+  const duration = parseDuration(text.replace(/^\+/, ''));
+  const parsed = duration === undefined ? parseTime(text, zone) : { at: Date.now() + direction * duration };
+  if ('problem' in parsed) throw new Failure(`${flag}: ${parsed.problem}`);
+  if (!(new Date(parsed.at).getUTCFullYear() <= 9999)) throw new Failure(`${flag}: ${text} is too far away`);
+  return parsed.at;
+}
+
+export function positiveInteger(text: string): number {
+  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number above 0.');
+}

@@ -1,0 +1,51 @@
+// The configuration as a whole. It is plain data, as it is read on a thread of its own.
+import type { z } from 'zod';
+import { PROFILES } from '../../rules/profiles/index.ts';
+import { FALLBACKS, type Fallback } from '../../rules/routing/route.ts';
+import type { Destination } from '../engine.ts';
+import { connectionsSection, resolveConnections, resolveDestination } from './connections.ts';
+import { oneOf, section, sipUri } from './fields.ts';
+import type { Findings } from './findings.ts';
+import { locationFields } from './location.ts';
+import { resolveSip, sipSection } from './sip.ts';
+import { overlayTimings, timingsSection } from './timings.ts';
+import { tlsResolver } from './tls.ts';
+
+/** `dir` is the file's folder, which relative paths start from. */
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
+export function configSchema(dir: string) {
+  return section({
+    ...locationFields(dir),
+    logLevel: oneOf(['debug', 'info', 'warn', 'error']).default('info'),
+    sip: sipSection(dir),
+    timings: timingsSection.optional(),
+    connections: connectionsSection(dir),
+    defaultDestination: sipUri.optional(),
+    announcement: sipUri.optional(),
+  });
+}
+
+/** Fills in what one key takes from another, and checks the keys against each other. */
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- this defines Config
+export function resolveConfig(given: z.output<ReturnType<typeof configSchema>>, findings: Findings) {
+  const profile = PROFILES[given.profile];
+  const resolveTls = tlsResolver(findings);
+  const sip = resolveSip(given.sip, resolveTls, findings);
+  const timings = overlayTimings(profile.timings, given.timings, profile, ['timings'], findings);
+  const around = { profile, timings, tls: sip.tls, resolveTls, findings };
+  const fallbacks = new Map<Fallback, Destination>();
+  for (const key of FALLBACKS) {
+    const uri = given[key];
+    if (uri) fallbacks.set(key, resolveDestination({ uri }, [key], around));
+  }
+  return {
+    ...given,
+    timeZone: given.timeZone ?? profile.timeZone,
+    sip,
+    timings,
+    fallbacks,
+    ...resolveConnections(given.connections, around),
+  };
+}
+
+export type Config = Readonly<ReturnType<typeof resolveConfig>>;

@@ -1,0 +1,170 @@
+// The `connections` section: the answering points' side.
+import type { z } from 'zod';
+import type { ConnectionType } from '../../rules/monitoring/changes.ts';
+import type { Timings } from '../../rules/monitoring/timings.ts';
+import type { Profile } from '../../rules/profiles/profile.ts';
+import type { Directory } from '../../rules/routing/directory.ts';
+import { FALLBACKS } from '../../rules/routing/route.ts';
+import type { Destination, ProbeTarget } from '../engine.ts';
+import { transportOf, type SipUri } from '../sip/uri.ts';
+import type { KeyPath } from './document.ts';
+import { field, flag, identifier, integer, ipAddress, list, section, sipUri, suggest, text } from './fields.ts';
+import type { Findings } from './findings.ts';
+import { overlayTimings, timingsSection } from './timings.ts';
+import { tlsFileFields, type GivenTlsFiles, type tlsResolver } from './tls.ts';
+
+export interface PathConfig {
+  readonly name: string;
+  readonly target: ProbeTarget;
+}
+
+export interface ConnectionConfig {
+  readonly id: string;
+  readonly name: string | undefined;
+  readonly number: string | undefined;
+  readonly type: ConnectionType;
+  /** In order of preference; never empty. */
+  readonly paths: readonly PathConfig[];
+  readonly substitute: string | undefined;
+  readonly timings: Timings;
+  /** Its address is a gateway that also sends us other people's calls. */
+  readonly gateway: boolean;
+}
+
+/** The name of the path of a connection that gives only a `uri`. */
+const ONLY_PATH = 'main';
+
+const connectionType = field('1, 2 or 3 (TR Notruf 6.1)', (value) =>
+  /^[123]$/.test(value) ? (Number(value) as ConnectionType) : undefined,
+);
+
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
+export function connectionsSection(dir: string) {
+  const source = ipAddress.optional();
+  return list(
+    section({
+      id: identifier,
+      name: text.optional(),
+      number: text.optional(),
+      type: connectionType,
+      uri: sipUri.optional(),
+      source,
+      paths: list(section({ name: identifier, uri: sipUri, source })),
+      substitute: identifier.optional(),
+      timings: timingsSection.optional(),
+      faultCodes: list(integer(300, 699)),
+      from: sipUri.optional(),
+      requestUri: sipUri.optional(),
+      tls: section({ ...tlsFileFields(dir), name: text.optional() }).optional(),
+      gateway: flag.default(false),
+    }),
+  );
+}
+
+type Given = z.output<ReturnType<typeof connectionsSection>>[number];
+
+export interface Surroundings {
+  readonly profile: Profile;
+  readonly timings: Timings;
+  readonly tls: GivenTlsFiles;
+  readonly resolveTls: ReturnType<typeof tlsResolver>;
+  readonly findings: Findings;
+}
+
+export function resolveDestination(
+  { uri, source, tls }: { uri: SipUri; source?: string | undefined; tls?: Given['tls'] },
+  path: KeyPath,
+  around: Surroundings,
+): Destination {
+  if (transportOf(uri) !== 'tls') {
+    if (tls) around.findings.warning(path, 'tls is set, but this URI is not secured; write it with sips:');
+    return { uri, source, tls: undefined };
+  }
+  const { cert = around.tls.cert, key = around.tls.key, ca = around.tls.ca, name = uri.host } = tls ?? {};
+  const files = around.resolveTls({ cert, key, ca }, path);
+  return { uri, source, tls: files && { files, name } };
+}
+
+export function resolveConnections(
+  given: readonly Given[],
+  around: Surroundings,
+): { connections: ConnectionConfig[]; directory: Directory } {
+  const { profile, findings } = around;
+  checkIds(given, findings);
+  const connections = given.map((each, index): ConnectionConfig => {
+    const at = ['connections', index];
+    const { id, name, number, type, substitute, gateway } = each;
+    const timings = overlayTimings(around.timings, each.timings, profile, [...at, 'timings'], findings);
+    return { id, name, number, type, substitute, gateway, timings, paths: resolvePaths(each, at, around) };
+  });
+  return { connections, directory: buildDirectory(given, profile, findings) };
+}
+
+function resolvePaths(given: Given, at: KeyPath, around: Surroundings): PathConfig[] {
+  const { id, uri, paths, from, requestUri, faultCodes, tls } = given;
+  if (uri && paths.length > 0)
+    around.findings.error([...at, 'paths'], `${id} has both uri and paths; keep one of them`);
+  if (!uri && paths.length === 0) around.findings.error(at, `${id} has no address; give it a uri, or paths`);
+  return (uri ? [{ name: ONLY_PATH, uri, source: undefined }] : paths).map((path, index) => {
+    const here = uri ? at : [...at, 'paths', index];
+    if (paths.findIndex(({ name }) => name === path.name) < index && !uri) {
+      around.findings.error([...here, 'name'], `${id} has two paths named ${path.name}; rename one`);
+    }
+    const destination = resolveDestination(
+      { ...path, source: path.source ?? given.source, tls },
+      [...here, 'uri'],
+      around,
+    );
+    return { name: path.name, target: { ...destination, from, requestUri, faultCodes } };
+  });
+}
+
+function checkIds(given: readonly Given[], findings: Findings): void {
+  const indexes = new Map<string, number>();
+  given.forEach(({ id }, index) => {
+    const at = ['connections', index, 'id'];
+    // Imported files name connections in any letter case.
+    const first = indexes.get(id.toLowerCase());
+    if (first === undefined) indexes.set(id.toLowerCase(), index);
+    else {
+      const line = findings.lineOf(['connections', first, 'id']);
+      findings.error(at, `duplicate id "${id}", already used on line ${line}; give each connection its own`);
+    }
+    if ((FALLBACKS as readonly string[]).includes(id)) findings.error(at, `the id "${id}" is reserved; choose another`);
+  });
+  const ids = new Set(given.map(({ id }) => id));
+  const substitutes = new Set(given.map(({ substitute }) => substitute));
+  given.forEach(({ id, number, substitute }, index) => {
+    const at = ['connections', index, 'substitute'];
+    if (substitute === id) findings.error(at, `${id} is its own substitute; name another connection, or none`);
+    else if (substitute !== undefined && !ids.has(substitute)) {
+      const others = [...ids].filter((other) => other !== id);
+      findings.error(
+        at,
+        `unknown substitute "${substitute}": no connection has that id; ${suggest(substitute, others)}`,
+      );
+    }
+    if (number === undefined && !substitutes.has(id)) {
+      findings.warning(['connections', index], `${id} has no number and is nobody's substitute; give it a number`);
+    }
+  });
+}
+
+function buildDirectory(given: readonly Given[], profile: Profile, findings: Findings): Directory {
+  const owners = new Map<string, { id: string; number: string; index: number }>();
+  given.forEach(({ id, number }, index): void => {
+    if (number === undefined) return;
+    const at = ['connections', index, 'number'];
+    const key = profile.key(number);
+    if (key === undefined) return findings.error(at, `number is "${number}", but must be ${profile.numberHint}`);
+    const owner = owners.get(key);
+    if (!owner) return void owners.set(key, { id, number, index });
+    const where = `of ${owner.id} on line ${findings.lineOf(['connections', owner.index, 'number'])}`;
+    const clash =
+      owner.number.toLowerCase() === number.toLowerCase()
+        ? `duplicate number ${number}: it is already that ${where}`
+        : `${number} collides with ${owner.number} ${where}: both are called as ${key}`;
+    findings.error(at, `${clash}; correct one of them`);
+  });
+  return new Map([...owners].map(([key, { id }]) => [key, id]));
+}

@@ -1,0 +1,8 @@
+import type { KeyPath } from './document.ts';
+
+/** Where a check that looks at several keys together says what it found: the cause, then the fix. */
+export interface Findings {
+  error(path: KeyPath, text: string): void;
+  warning(path: KeyPath, text: string): void;
+  lineOf(path: KeyPath): number;
+}

@@ -1,0 +1,56 @@
+// The daemon's side of `status` and `redirect`.
+import { z } from 'zod';
+import { isoTime } from '../../rules/time.ts';
+import type { OpenAlarm } from '../alerts/alarms.ts';
+import type { Core, Service } from '../core.ts';
+import { connectionStatus, type ConnectionStatus } from '../monitor/status.ts';
+import { VERSION } from '../version.ts';
+
+/** Services add members of their own. */
+export interface Status {
+  readonly version: string;
+  readonly profile: string;
+  readonly at: string;
+  readonly connections: readonly ConnectionStatus[];
+  readonly alarms: readonly (Omit<OpenAlarm, 'since'> & { readonly since: string })[];
+}
+
+export interface RedirectResult {
+  readonly changed: boolean;
+  readonly connection: ConnectionStatus | undefined;
+}
+
+export function statusOf({ config, clock, fleet, alarms }: Core, services: readonly Service[]): Status {
+  const status: Status = {
+    version: VERSION,
+    profile: config.profile,
+    at: isoTime(clock.utc()),
+    connections: [...fleet.all()].map(connectionStatus),
+    alarms: alarms.open().map((alarm) => ({ ...alarm, since: isoTime(alarm.since) })),
+  };
+  return services.reduce((all, service) => ({ ...all, ...service.status?.() }), status);
+}
+
+const redirectArgs = z.object({
+  id: z.string(),
+  on: z.boolean(),
+  by: z.string(),
+  reason: z.string().optional(),
+  until: z.number().nullable(),
+});
+
+export function handleCommands(core: Core): void {
+  core.control.handle('status', z.unknown(), () => core.status());
+  core.control.handle('redirect', redirectArgs, async ({ id, on, until, ...asking }): Promise<RedirectResult> => {
+    const changed = on
+      ? await core.requests.on(id, asking, until).then(() => true)
+      : await core.requests.off(id, asking);
+    const connection = core.fleet.connection(id);
+    return { changed, connection: connection && connectionStatus(connection) };
+  });
+  // For a command that is about to read the database.
+  core.control.handle('sync', z.unknown(), () => {
+    core.watch.save();
+    return core.store.synced();
+  });
+}

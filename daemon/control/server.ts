@@ -1,0 +1,77 @@
+import { once } from 'node:events';
+import { chmodSync, rmSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
+import { z } from 'zod';
+import { Failure, messageOf } from '../../rules/failure.ts';
+import type { Log } from '../log.ts';
+import { socketAddress, socketFile, type ControlReply } from './socket.ts';
+
+const MAX_REQUEST_BYTES = 1024 * 1024;
+const REQUEST_TIMEOUT_MS = 10_000;
+
+const envelope = z.object({ command: z.string(), args: z.unknown() });
+
+export class ControlServer {
+  readonly #log: Log;
+  readonly #handlers = new Map<string, (args: unknown) => unknown>();
+  readonly #server = createServer((socket) => this.#serve(socket));
+  #release: (() => void) | undefined;
+
+  constructor(log: Log) {
+    this.#log = log;
+  }
+
+  /** A Failure that `handler` throws is shown to the user as it is. */
+  handle<Args>(command: string, schema: z.ZodType<Args>, handler: (args: Args) => unknown): void {
+    this.#handlers.set(command, (args) => {
+      const parsed = schema.safeParse(args);
+      if (!parsed.success) throw new Failure(`bad arguments for ${command}: ${z.prettifyError(parsed.error)}`);
+      return handler(parsed.data);
+    });
+  }
+
+  /** The state must be locked: a socket that is already there is taken for a dead daemon's. */
+  async listen(stateDir: string): Promise<void> {
+    rmSync(socketFile(stateDir), { force: true });
+    const { path, release } = socketAddress(stateDir);
+    this.#release = release;
+    try {
+      await once(this.#server.listen(path), 'listening');
+      chmodSync(socketFile(stateDir), 0o660);
+    } catch (error) {
+      throw new Failure(`cannot open the control socket ${socketFile(stateDir)}: ${messageOf(error)}`);
+    }
+    this.#server.on('error', (error) => this.#log.error({ err: error }, 'the control socket failed'));
+  }
+
+  close(): void {
+    this.#server.close();
+    this.#release?.();
+  }
+
+  #serve(socket: Socket): void {
+    let line = '';
+    socket.setEncoding('utf8').setTimeout(REQUEST_TIMEOUT_MS, () => socket.destroy());
+    socket.on('error', () => socket.destroy());
+    const read = (chunk: string): void => {
+      line += chunk;
+      if (!chunk.includes('\n') && line.length <= MAX_REQUEST_BYTES) return;
+      socket.off('data', read).setTimeout(0);
+      void this.#answer(line).then((reply) => socket.end(`${JSON.stringify(reply)}\n`));
+    };
+    socket.on('data', read);
+  }
+
+  async #answer(line: string): Promise<ControlReply> {
+    if (line.length > MAX_REQUEST_BYTES) return { error: `a command may have at most ${MAX_REQUEST_BYTES} bytes` };
+    try {
+      const { command, args } = envelope.parse(JSON.parse(line));
+      const handler = this.#handlers.get(command);
+      if (!handler) return { error: `the running daemon has no command "${command}"; restart it after an upgrade` };
+      return { result: (await handler(args)) ?? null };
+    } catch (error) {
+      if (!(error instanceof Failure)) this.#log.error({ err: error }, 'a command failed');
+      return { error: messageOf(error) };
+    }
+  }
+}

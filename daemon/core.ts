@@ -1,0 +1,40 @@
+import type { Store } from '../state/store.ts';
+import type { Alarms } from './alerts/alarms.ts';
+import type { Desk } from './calls/desk.ts';
+import type { Clock } from './clock.ts';
+import type { Config } from './config/config.ts';
+import type { Status } from './control/commands.ts';
+import type { ControlServer } from './control/server.ts';
+import type { Journal } from './journal.ts';
+import type { Log } from './log.ts';
+import type { Fleet } from './monitor/fleet.ts';
+import type { Requests } from './monitor/requests.ts';
+import type { Watch } from './monitor/watch.ts';
+
+/** The running daemon, as its engine and its services see it. */
+export interface Core {
+  /** The configuration in force. A reload replaces it, so read it each time. */
+  readonly config: Config;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly store: Store;
+  readonly journal: Journal;
+  readonly alarms: Alarms;
+  readonly watch: Watch;
+  readonly fleet: Fleet;
+  readonly requests: Requests;
+  readonly desk: Desk;
+  readonly control: ControlServer;
+  status(): Status;
+}
+
+/** Work beside monitoring and routing. It loads what is heavy only when the configuration asks for it. */
+export interface Service {
+  /** `core.config` has changed. */
+  reload?(): void | Promise<void>;
+  /** Members to add to `status`. */
+  status?(): object;
+  stop(): void | Promise<void>;
+}
+
+export type StartService = (core: Core) => Service | Promise<Service>;

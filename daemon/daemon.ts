@@ -1,0 +1,115 @@
+// The composition root: builds the daemon, reloads it and stops it.
+import { Failure, messageOf } from '../rules/failure.ts';
+import { selectOpenAlarms } from '../state/alarms.ts';
+import { openDatabase } from '../state/database.ts';
+import { lockState } from '../state/lock.ts';
+import { selectRemembered } from '../state/remembered.ts';
+import { select } from '../state/statement.ts';
+import { Store } from '../state/store.ts';
+import { Alarms } from './alerts/alarms.ts';
+import { Desk } from './calls/desk.ts';
+import { EmbeddedEngine } from './calls/embedded-engine.ts';
+import { systemClock } from './clock.ts';
+import type { Config } from './config/config.ts';
+import { handleCommands, statusOf, type Status } from './control/commands.ts';
+import { ControlServer } from './control/server.ts';
+import type { Core, Service } from './core.ts';
+import type { Engine } from './engine.ts';
+import { Journal } from './journal.ts';
+import type { Log } from './log.ts';
+import { Fleet } from './monitor/fleet.ts';
+import { Requests } from './monitor/requests.ts';
+import { Watch } from './monitor/watch.ts';
+import { SERVICES } from './services.ts';
+import { VERSION } from './version.ts';
+
+const NEED_A_RESTART = ['stateDir', 'profile'] as const;
+
+export class Daemon implements Core {
+  config: Config;
+  readonly clock = systemClock();
+  readonly log: Log;
+  readonly store: Store;
+  readonly journal: Journal;
+  readonly alarms: Alarms;
+  readonly watch: Watch;
+  readonly fleet: Fleet;
+  readonly requests: Requests;
+  readonly desk: Desk;
+  readonly control: ControlServer;
+
+  readonly #engine: Engine;
+  readonly #services: Service[] = [];
+  readonly #unlock: () => void;
+
+  /** Restores the state, so that the first call is routed by what was known. Nothing is sent until `start`. */
+  constructor(config: Config, log: Log) {
+    const { clock } = this;
+    this.config = config;
+    this.log = log;
+    this.#unlock = lockState(config.stateDir);
+    const db = openDatabase(config.stateDir);
+    const store = (this.store = new Store(config.stateDir));
+    const journal = (this.journal = new Journal(store, clock, log));
+    const alarms = (this.alarms = new Alarms(journal, clock, select(db, selectOpenAlarms())));
+    const engine = (this.#engine = new EmbeddedEngine(clock, log, () => this.desk));
+    this.fleet = new Fleet({ clock, journal, alarms, engine }, select(db, selectRemembered()));
+    db.close();
+
+    store.onHealth = (problem) => alarms.set({ alarm: 'storage-failing' }, problem);
+    store.onRefusal = (why) => log.error(`the database refused a record: ${why}`);
+    journal.record({ kind: 'started', cause: `notrufd ${VERSION} started`, detail: { version: VERSION } });
+    this.fleet.configure(config);
+    this.requests = new Requests(this.fleet, journal, store, clock);
+    this.desk = new Desk(this.fleet, config);
+    this.watch = new Watch(store, journal, clock);
+    this.control = new ControlServer(log);
+    handleCommands(this);
+  }
+
+  async start(): Promise<void> {
+    await this.#engine.configure(this.config);
+    this.watch.resume();
+    this.fleet.startProbing();
+    for (const start of SERVICES) this.#services.push(await start(this));
+    await this.control.listen(this.config.stateDir);
+  }
+
+  /** If it rejects, the old configuration is still in force. */
+  async reload(config: Config): Promise<void> {
+    const changed = NEED_A_RESTART.find((key) => config[key] !== this.config[key]);
+    if (changed) throw new Failure(`${changed} cannot change while notrufd runs; restart it`);
+    await this.#engine.configure(config);
+    this.config = config;
+    this.log.level = config.logLevel;
+    this.fleet.configure(config);
+    this.desk.configure(config);
+    this.fleet.startProbing();
+    for (const service of this.#services) await this.#attempt('reload', () => service.reload?.());
+    this.journal.record({ kind: 'reloaded', cause: 'configuration reloaded' });
+  }
+
+  status(): Status {
+    return statusOf(this, this.#services);
+  }
+
+  async stop(cause: string): Promise<void> {
+    this.control.close();
+    this.fleet.stop();
+    this.requests.stop();
+    this.watch.pause();
+    await this.#engine.close();
+    for (const service of this.#services.toReversed()) await this.#attempt('stop', () => service.stop());
+    this.journal.record({ kind: 'stopped', cause });
+    await this.store.close().finally(this.#unlock);
+  }
+
+  /** One service's failure must not keep the others from their turn. */
+  async #attempt(what: string, action: () => unknown): Promise<void> {
+    try {
+      await action();
+    } catch (error) {
+      this.log.error(`a service could not ${what}: ${messageOf(error)}`);
+    }
+  }
+}

@@ -1,0 +1,148 @@
+// All connections in service. This is the routing table: it is in memory, and current from the first call on.
+import { monitorCutOff } from '../../rules/monitoring/health.ts';
+import type { Standing } from '../../rules/monitoring/service-level.ts';
+import { firstProbeSpacing } from '../../rules/monitoring/timings.ts';
+import type { Fallback, RoutingTable } from '../../rules/routing/route.ts';
+import { newlyAdded, type Remembered } from '../../state/remembered.ts';
+import type { Config } from '../config/config.ts';
+import type { ConnectionConfig } from '../config/connections.ts';
+import { literalEndpoint } from '../sip/locate.ts';
+import { Connection, type ConnectionServices } from './connection.ts';
+import type { Path } from './path.ts';
+import { reviewRedirect } from './redirect-review.ts';
+
+export type ProbeFollower = (connection: Connection, path: Path, rttMs: number | null) => void;
+
+/** Alarms whose subject is a path. */
+const PATH_ALARMS: ReadonlySet<string> = new Set(['path-down', 'dns-failing', 'server-error']);
+
+export class Fleet implements RoutingTable {
+  fallbacks: readonly Fallback[] = [];
+  cutOff = false;
+
+  readonly #services: ConnectionServices;
+  readonly #remembered: Map<string, Remembered>;
+  readonly #probeFollowers = new Set<ProbeFollower>();
+  #connections = new Map<string, Connection>();
+  /** For each connection, those whose substitute it is. */
+  #reliants = new Map<string, Connection[]>();
+  #unavailable = 0;
+  #configuring = false;
+
+  constructor(services: Omit<ConnectionServices, 'changed' | 'probed'>, remembered: Map<string, Remembered>) {
+    this.#remembered = remembered;
+    this.#services = {
+      ...services,
+      changed: (connection, before) => this.#changed(connection, before),
+      probed: (...probe) => this.#probeFollowers.forEach((follower) => follower(...probe)),
+    };
+  }
+
+  connection(id: string): Connection | undefined {
+    return this.#connections.get(id);
+  }
+
+  /** In the order of the configuration. */
+  all(): IterableIterator<Connection> {
+    return this.#connections.values();
+  }
+
+  /** Hears of every judged probe. Returns the way to stop. */
+  followProbes(follower: ProbeFollower): () => void {
+    this.#probeFollowers.add(follower);
+    return () => this.#probeFollowers.delete(follower);
+  }
+
+  /** New paths wait for `startProbing`. */
+  configure(config: Pick<Config, 'connections' | 'fallbacks'>): void {
+    this.#configuring = true;
+    const before = this.#connections;
+    this.#connections = new Map(config.connections.map((each) => [each.id, this.#take(each, before.get(each.id))]));
+    for (const id of [...before.keys(), ...this.#remembered.keys()]) {
+      if (this.#connections.has(id)) continue;
+      for (const path of before.get(id)?.paths ?? []) path.stop();
+      this.#services.journal.record({ kind: 'removed', connection: id, cause: 'no longer in the configuration' });
+    }
+    this.#remembered.clear();
+    this.#configuring = false;
+
+    this.fallbacks = [...config.fallbacks.keys()];
+    this.#reliants = new Map();
+    this.#unavailable = 0;
+    for (const connection of this.all()) {
+      if (connection.standing.state === 'unavailable') this.#unavailable++;
+      if (connection.substitute === undefined) continue;
+      const reliants = this.#reliants.get(connection.substitute) ?? [];
+      reliants.push(connection);
+      this.#reliants.set(connection.substitute, reliants);
+    }
+    this.#clearOrphanedAlarms();
+    this.#reviewCutOff();
+    this.#review(this.all());
+  }
+
+  startProbing(): void {
+    const waiting = [...this.all()].flatMap(({ paths }) => paths.filter((path) => !path.started));
+    const now = this.#services.clock.now();
+    waiting.forEach((path, index) => path.start(now + index * firstProbeSpacing(waiting.length, path.interval)));
+  }
+
+  stop(): void {
+    for (const { paths } of this.all()) for (const path of paths) path.stop();
+  }
+
+  /** Reviews every connection whose calls could come to this one. */
+  routingChanged(connection: Connection): void {
+    const affected = new Set([connection]);
+    for (const each of affected) {
+      // Behind one that takes its calls, nothing has changed.
+      if (each !== connection && !each.fault && !each.requested) continue;
+      for (const reliant of this.#reliants.get(each.id) ?? []) affected.add(reliant);
+    }
+    this.#review(affected);
+  }
+
+  #take(config: ConnectionConfig, running: Connection | undefined): Connection {
+    const { journal, clock } = this.#services;
+    const { id: connection, type } = config;
+    const remembered = this.#remembered.get(connection);
+    const typeBefore = running?.config.type ?? remembered?.type;
+    if (typeBefore === undefined) {
+      journal.record({ kind: 'added', connection, cause: `configured as type ${type}`, detail: { type } });
+    } else if (typeBefore !== type) {
+      journal.record({ kind: 'retyped', connection, cause: `from type ${typeBefore} to ${type}`, detail: { type } });
+    }
+    running?.update(config);
+    return running ?? new Connection(config, remembered ?? newlyAdded(type, clock.utc()), this.#services);
+  }
+
+  #clearOrphanedAlarms(): void {
+    this.#services.alarms.clearWhere(({ alarm, connection, subject }) => {
+      if (connection === null) return false;
+      const paths = this.connection(connection)?.paths;
+      if (!paths || !PATH_ALARMS.has(alarm)) return !paths;
+      const path = paths.find(({ config }) => config.name === subject);
+      return !path || (alarm === 'dns-failing' && literalEndpoint(path.config.target.uri) !== undefined);
+    });
+  }
+
+  #changed(connection: Connection, before: Standing): void {
+    if (this.#configuring) return;
+    this.#unavailable += Number(connection.standing.state === 'unavailable') - Number(before.state === 'unavailable');
+    if (this.#reviewCutOff()) this.#review(this.all());
+    else this.routingChanged(connection);
+  }
+
+  /** Returns whether it changed. */
+  #reviewCutOff(): boolean {
+    const was = this.cutOff;
+    this.cutOff = monitorCutOff(this.#connections.size, this.#unavailable);
+    const text = `all ${this.#unavailable} connections are unavailable at once: this monitor may be the one that is cut off`;
+    this.#services.alarms.set({ alarm: 'monitor-cut-off' }, this.cutOff ? text : null);
+    return this.cutOff !== was;
+  }
+
+  #review(connections: Iterable<Connection>): void {
+    for (const connection of connections) reviewRedirect(this, connection);
+  }
+}

@@ -1,0 +1,78 @@
+// The daemon as a process: its configuration file, its signals and its end.
+import { z } from 'zod';
+import { Failure, messageOf } from '../rules/failure.ts';
+import type { loadConfig, Loaded } from './config/load.ts';
+import { Daemon } from './daemon.ts';
+import { createLog, quietWarnings } from './log.ts';
+import { offThread } from './off-thread.ts';
+import { describeEndpoint } from './sip/flow.ts';
+
+const LOG_FLUSH_MS = 1000;
+
+function load(file: string): Promise<Loaded> {
+  return offThread<typeof loadConfig>(new URL('./config/load.js', import.meta.url), 'loadConfig', [file]);
+}
+
+/** Never returns once the daemon has started. */
+export async function runProcess(file: string): Promise<void> {
+  // Starting, reloading and stopping take turns, so a signal is safe at any moment.
+  let turn: Promise<unknown> = Promise.resolve();
+  const inTurn = <T>(work: (daemon: Daemon) => Promise<T>): Promise<T> => {
+    const result = turn.then(async () => work(await starting));
+    turn = result.catch(() => undefined);
+    return result;
+  };
+  const reloadNow = (): Promise<readonly string[]> => inTurn((daemon) => reload(daemon, file));
+  process.on('SIGHUP', () => void reloadNow().catch(() => undefined));
+  for (const signal of ['SIGTERM', 'SIGINT']) {
+    process.on(signal, () => void inTurn((daemon) => exit(daemon, `stopped by ${signal}`, 0)).catch(() => undefined));
+  }
+  const starting = start(file, reloadNow);
+  await starting;
+}
+
+async function start(file: string, reloadNow: () => Promise<unknown>): Promise<Daemon> {
+  const { config, warnings } = await load(file);
+  const log = createLog(config.logLevel);
+  const daemon = new Daemon(config, log);
+  for (const warning of warnings) log.warn(warning);
+  daemon.control.handle('reload', z.unknown(), reloadNow);
+  try {
+    await daemon.start();
+  } catch (error) {
+    console.error(error instanceof Failure ? error.message : error);
+    await exit(daemon, `could not start: ${messageOf(error)}`, 1);
+  }
+  // A fault in one report or receiver must not end the routing of emergency calls.
+  const warn = quietWarnings(log, daemon.clock);
+  process.on('uncaughtException', (error) => warn(`internal error: ${messageOf(error)}`, { err: error }));
+  log.info({ listening: config.sip.listen.map(describeEndpoint), connections: config.connections.length }, 'ready');
+  return daemon;
+}
+
+async function reload(daemon: Daemon, file: string): Promise<readonly string[]> {
+  try {
+    const { config, warnings } = await load(file);
+    await daemon.reload(config);
+    for (const warning of warnings) daemon.log.warn(warning);
+    return warnings;
+  } catch (error) {
+    const cause = `the old configuration stays in force:\n${messageOf(error)}`;
+    daemon.journal.record({ kind: 'reload-refused', cause: cause.replaceAll('\n', ' ') });
+    throw new Failure(cause);
+  }
+}
+
+async function exit(daemon: Daemon, cause: string, code: number): Promise<never> {
+  try {
+    await daemon.stop(cause);
+  } catch (error) {
+    daemon.log.error(`the last changes are lost: ${messageOf(error)}`);
+    code = 1;
+  }
+  await new Promise((resolve) => {
+    daemon.log.flush(resolve);
+    setTimeout(resolve, LOG_FLUSH_MS);
+  });
+  process.exit(code);
+}

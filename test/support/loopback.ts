@@ -1,0 +1,22 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo } from 'node:net';
+
+let taken = 0;
+
+/**
+ * An address in 127.0.0.0/8 that no other test has, in this process or another, so that any port on it is free.
+ * It holds the low bits of the process id.
+ */
+export function loopback() {
+  const block = (process.pid % 64_000) + 256;
+  return `127.${block >> 8}.${block & 255}.${(taken++ % 254) + 1}`;
+}
+
+/** For ::1, of which there is only one. */
+export async function freePort(host: string) {
+  const server = createServer().listen(0, host);
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
