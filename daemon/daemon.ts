@@ -1,6 +1,5 @@
 // The composition root: builds the daemon, reloads it and stops it.
 import { Failure, messageOf } from '../rules/failure.ts';
-import { selectOpenAlarms } from '../state/alarms.ts';
 import { openDatabase } from '../state/database.ts';
 import { lockState } from '../state/lock.ts';
 import { selectRemembered } from '../state/remembered.ts';
@@ -8,7 +7,7 @@ import { select } from '../state/statement.ts';
 import { Store } from '../state/store.ts';
 import { Alarms } from './alerts/alarms.ts';
 import { Desk } from './calls/desk.ts';
-import { EmbeddedEngine } from './calls/embedded-engine.ts';
+import { createEngine } from './calls/engines.ts';
 import { systemClock } from './clock.ts';
 import type { Config } from './config/config.ts';
 import { handleCommands, statusOf, type Status } from './control/commands.ts';
@@ -51,8 +50,8 @@ export class Daemon implements Core {
     const db = openDatabase(config.stateDir);
     const store = (this.store = new Store(config.stateDir));
     const journal = (this.journal = new Journal(store, clock, log));
-    const alarms = (this.alarms = new Alarms(journal, clock, select(db, selectOpenAlarms())));
-    const engine = (this.#engine = new EmbeddedEngine(clock, log, () => this.desk));
+    const alarms = (this.alarms = new Alarms(this, db));
+    const engine = (this.#engine = createEngine(this));
     this.fleet = new Fleet({ clock, journal, alarms, engine }, select(db, selectRemembered()));
     db.close();
 
@@ -68,8 +67,8 @@ export class Daemon implements Core {
   }
 
   async start(): Promise<void> {
-    await this.#engine.configure(this.config);
     this.watch.resume();
+    await this.#engine.configure(this.config);
     this.fleet.startProbing();
     for (const start of SERVICES) this.#services.push(await start(this));
     await this.control.listen(this.config.stateDir);

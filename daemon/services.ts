@@ -1,4 +1,8 @@
+import { startAlerts } from './alerts/service.ts';
 import type { StartService } from './core.ts';
+import { startHttp } from './http/service.ts';
+import { startReports } from './reports/service.ts';
+import { startSwitches } from './switches/service.ts';
 
 /** Started in this order once calls are being routed, and stopped in the reverse. */
-export const SERVICES: readonly StartService[] = [];
+export const SERVICES: readonly StartService[] = [startAlerts, startSwitches, startReports, startHttp];

@@ -1,5 +1,9 @@
 import { ALARM_SEVERITIES, type AlarmDetails, type Condition, type Severity } from '../../rules/monitoring/alarms.ts';
-import type { RaisedAlarm } from '../../state/alarms.ts';
+import { isoTime } from '../../rules/time.ts';
+import { selectOpenAlarms } from '../../state/alarms.ts';
+import type { Database } from '../../state/database.ts';
+import { select } from '../../state/statement.ts';
+import type { Core } from '../core.ts';
 import type { Clock } from '../clock.ts';
 import type { Journal } from '../journal.ts';
 
@@ -19,10 +23,10 @@ export class Alarms {
   readonly #journal: Journal;
   readonly #clock: Clock;
 
-  constructor(journal: Journal, clock: Clock, restored: readonly RaisedAlarm[]) {
+  constructor({ journal, clock }: Pick<Core, 'config' | 'clock' | 'log' | 'store' | 'journal'>, db: Database) {
     this.#journal = journal;
     this.#clock = clock;
-    for (const { at, connection, cause, detail } of restored) {
+    for (const { at, connection, cause, detail } of select(db, selectOpenAlarms())) {
       const alarm = { ...detail, connection, since: at, text: cause };
       this.#open.set(keyOf(alarm), alarm);
     }
@@ -53,4 +57,11 @@ export class Alarms {
   open(): OpenAlarm[] {
     return [...this.#open.values()];
   }
+}
+
+/** An alarm as users see it in JSON. */
+export type AlarmJson = Omit<OpenAlarm, 'since'> & { readonly since: string };
+
+export function alarmJson(alarm: OpenAlarm): AlarmJson {
+  return { ...alarm, since: isoTime(alarm.since) };
 }

@@ -1,9 +1,9 @@
 // Probes and listeners on our own SIP stack.
 import { Failure, messageOf } from '../../rules/failure.ts';
-import type { Clock } from '../clock.ts';
+import type { Core } from '../core.ts';
 import type { Config } from '../config/config.ts';
 import type { Engine, Prober, ProbeTarget } from '../engine.ts';
-import { quietWarnings, type Log } from '../log.ts';
+import { quietWarnings } from '../log.ts';
 import { optionsProber } from '../probes/options.ts';
 import { credentialsFor } from '../probes/peer.ts';
 import { header } from '../sip/message.ts';
@@ -26,7 +26,9 @@ export class EmbeddedEngine implements Engine {
   readonly #desk: () => Desk;
   readonly #warn: ReturnType<typeof quietWarnings>;
 
-  constructor(clock: Clock, log: Log, desk: () => Desk) {
+  constructor(core: Core) {
+    const { clock, log } = core;
+    const desk = (): Desk => core.desk;
     this.#desk = desk;
     this.#warn = quietWarnings(log, clock);
     this.#sip = new SipStack({

@@ -3,6 +3,10 @@ import type { z } from 'zod';
 import { PROFILES } from '../../rules/profiles/index.ts';
 import { FALLBACKS, type Fallback } from '../../rules/routing/route.ts';
 import type { Destination } from '../engine.ts';
+import { checkSwitches, switchesFields } from './switches.ts';
+import { checkReports, reportsFields } from './reports.ts';
+import { checkAlerts, alertsFields } from './alerts.ts';
+import { checkHttp, httpFields } from './http.ts';
 import { connectionsSection, resolveConnections, resolveDestination } from './connections.ts';
 import { oneOf, section, sipUri } from './fields.ts';
 import type { Findings } from './findings.ts';
@@ -22,6 +26,10 @@ export function configSchema(dir: string) {
     connections: connectionsSection(dir),
     defaultDestination: sipUri.optional(),
     announcement: sipUri.optional(),
+    ...switchesFields(dir),
+    ...reportsFields(dir),
+    ...alertsFields(dir),
+    ...httpFields(dir),
   });
 }
 
@@ -49,3 +57,11 @@ export function resolveConfig(given: z.output<ReturnType<typeof configSchema>>, 
 }
 
 export type Config = Readonly<ReturnType<typeof resolveConfig>>;
+
+/** Each looks at its own keys in the light of the whole. */
+export const CHECKS: readonly ((config: Config, findings: Findings) => void)[] = [
+  checkSwitches,
+  checkReports,
+  checkAlerts,
+  checkHttp,
+];

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { Failure } from '../../rules/failure.ts';
 import { readTextFile } from '../text-file.ts';
-import { configSchema, resolveConfig, type Config } from './config.ts';
+import { CHECKS, configSchema, resolveConfig, type Config } from './config.ts';
 import { readDocument, type KeyPath, type Problem } from './document.ts';
 import { suggest } from './fields.ts';
 import type { Findings } from './findings.ts';
@@ -29,6 +29,7 @@ export function loadConfig(file: string): Loaded {
     const parsed = configSchema(dirname(resolve(file))).safeParse(document.value ?? {});
     for (const issue of parsed.error?.issues ?? []) report(issue, findings);
     const config = parsed.data && resolveConfig(parsed.data, findings);
+    if (config) for (const check of CHECKS) check(config, findings);
     if (config && errors.length === 0) return { config, warnings: show(file, 'warning', warnings) };
   }
   throw new Failure(show(file, 'error', errors).join('\n'));

@@ -8,7 +8,7 @@ import { duration, field, integer, list, oneOf, section, sipUri, subnet, text, t
 import type { Findings } from './findings.ts';
 import { tlsFileFields, type GivenTlsFiles, type TlsFiles, type tlsResolver } from './tls.ts';
 
-export type Role = 'redirect';
+export type Role = 'redirect' | 'proxy';
 
 export interface ListenerConfig extends Listener {
   readonly role: Role;
@@ -39,7 +39,7 @@ const dnsServer = field('an IP address, with a port if that is not 53', (value) 
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
 export function sipSection(dir: string) {
   return section({
-    listen: list(section({ uri: sipUri, role: oneOf<Role>(['redirect']), advertise: host.optional() })),
+    listen: list(section({ uri: sipUri, role: oneOf<Role>(['redirect', 'proxy']), advertise: host.optional() })),
     trusted: list(subnet),
     tls: section({ ...tlsFileFields(dir), clientNames: list(text) }).prefault({}),
     dnsServers: list(dnsServer),

@@ -1,7 +1,7 @@
 // The daemon's side of `status` and `redirect`.
 import { z } from 'zod';
 import { isoTime } from '../../rules/time.ts';
-import type { OpenAlarm } from '../alerts/alarms.ts';
+import { alarmJson, type AlarmJson } from '../alerts/alarms.ts';
 import type { Core, Service } from '../core.ts';
 import { connectionStatus, type ConnectionStatus } from '../monitor/status.ts';
 import { VERSION } from '../version.ts';
@@ -12,7 +12,7 @@ export interface Status {
   readonly profile: string;
   readonly at: string;
   readonly connections: readonly ConnectionStatus[];
-  readonly alarms: readonly (Omit<OpenAlarm, 'since'> & { readonly since: string })[];
+  readonly alarms: readonly AlarmJson[];
 }
 
 export interface RedirectResult {
@@ -26,7 +26,7 @@ export function statusOf({ config, clock, fleet, alarms }: Core, services: reado
     profile: config.profile,
     at: isoTime(clock.utc()),
     connections: [...fleet.all()].map(connectionStatus),
-    alarms: alarms.open().map((alarm) => ({ ...alarm, since: isoTime(alarm.since) })),
+    alarms: alarms.open().map(alarmJson),
   };
   return services.reduce((all, service) => ({ ...all, ...service.status?.() }), status);
 }

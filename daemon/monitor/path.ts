@@ -17,7 +17,7 @@ export type PathChange =
 
 export interface PathServices {
   readonly clock: Clock;
-  readonly alarms: Alarms;
+  readonly alarms: Pick<Alarms, 'set' | 'clearWhere'>;
   readonly engine: Pick<Engine, 'prober'>;
 }
 

@@ -1,4 +1,8 @@
 import type { Command } from 'commander';
+import { alarmCommands } from './alarms.ts';
+import { reportCommands } from './report.ts';
+import { importCommands } from './import.ts';
+import { tokenCommand } from './token.ts';
 import { backupCommand } from './backup.ts';
 import { checkCommand } from './check.ts';
 import { eventsCommand } from './events.ts';
@@ -18,5 +22,9 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   statusCommand,
   eventsCommand,
   redirectCommand,
+  alarmCommands,
+  importCommands,
+  reportCommands,
+  tokenCommand,
   backupCommand,
 ];
