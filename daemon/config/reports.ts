@@ -1,6 +1,104 @@
+// The `cdr` and `reports` sections.
+import { z } from 'zod';
+import type { ConnectionType } from '../../rules/monitoring/changes.ts';
+import { CDR_LAYOUTS, type CdrFormat, type Column } from '../../rules/reports/cdr-layouts.ts';
+import { FORMATS, LANGUAGES } from '../../rules/reports/request.ts';
+import { compileTimeFormat, parseDay } from '../../rules/time.ts';
 import type { Config } from './config.ts';
+import { field, flag, identifier, integer, list, oneOf, path, section, suggest, text, timeZone } from './fields.ts';
 import type { Findings } from './findings.ts';
 
-export const reportsFields = (dir: string): Record<never, never> => (dir ? {} : {});
+const day = field('a day such as 2026-03-31', parseDay);
 
-export const checkReports: (config: Config, findings: Findings) => void = () => undefined;
+const column = field<Column>("a column's name in the header, or its number from 1", (value) =>
+  /^\d+$/.test(value) ? Number(value) || undefined : value || undefined,
+);
+
+const timeFormat = field('a time format with year, month and day, such as "MM/dd/yyyy HH:mm:ss"', (value) =>
+  compileTimeFormat(value) ? value : undefined,
+);
+
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
+export function reportsFields(dir: string) {
+  const optional = column.optional();
+  const source = section({
+    format: oneOf(Object.keys(CDR_LAYOUTS) as CdrFormat[]),
+    timeZone: timeZone.optional(),
+    timeFormat: timeFormat.optional(),
+    repeatedHour: oneOf(['first', 'second']).optional(),
+    columns: section({ id: optional, time: optional, calling: optional, called: optional, trunk: optional }).prefault(
+      {},
+    ),
+    only: list(section({ column, is: list(text) })),
+    trunk: text.optional(),
+    watch: path(dir).optional(),
+    skipBad: flag.default(false),
+  });
+  return {
+    cdr: section({
+      sources: z.record(z.string(), source, { error: 'must be a group of sources, each under its name' }).default({}),
+      trunks: list(section({ match: text, operator: text, interface: oneOf(['tdm', 'ip']) })),
+    }).prefault({}),
+    reports: section({
+      operator: text.optional(),
+      lang: oneOf(LANGUAGES).optional(),
+      archive: path(dir).optional(),
+      formats: list(oneOf(FORMATS)),
+      migratedOn: day.optional(),
+      inService: list(
+        section({
+          connection: identifier,
+          from: day.optional(),
+          until: day.optional(),
+          type: integer(1, 3)
+            .transform((type) => type as ConnectionType)
+            .optional(),
+        }),
+      ),
+    }).prefault({}),
+  };
+}
+
+export type CdrSource = Config['cdr']['sources'][string];
+
+export function checkReports(config: Config, findings: Findings): void {
+  const folders = new Map<string, string>();
+  for (const [name, source] of Object.entries(config.cdr.sources)) {
+    const at = ['cdr', 'sources', name];
+    checkSource(source, (key, problem) => findings.error([...at, key], `cdr source "${name}" ${problem}`));
+    if (source.watch === undefined) continue;
+    const other = folders.get(source.watch);
+    if (other) findings.error([...at, 'watch'], `source "${other}" watches this folder too; give each its own`);
+    folders.set(source.watch, name);
+  }
+
+  const ids = config.connections.map(({ id }) => id);
+  config.reports.inService.forEach(({ connection, from = '0', until = '9', type }, index, all) => {
+    const error = (problem: string): void => findings.error(['reports', 'inService', index], problem);
+    const overlaps = (other: (typeof all)[number]): boolean =>
+      other.connection === connection && (other.from ?? '0') <= until && from <= (other.until ?? '9');
+    if (!ids.includes(connection) && type === undefined) {
+      error(
+        `there is no connection "${connection}"; give the type of one that is gone, or ${suggest(connection, ids)}`,
+      );
+    }
+    if (until < from) error(`the service of "${connection}" ends before it begins; swap from and until`);
+    else if (all.slice(0, index).some(overlaps)) {
+      error(`this period of "${connection}" overlaps an earlier one; both from and until are included`);
+    }
+  });
+}
+
+function checkSource(source: CdrSource, error: (key: string, problem: string) => void): void {
+  const columns = { ...CDR_LAYOUTS[source.format].columns, ...source.columns };
+  for (const key of ['time', 'called'] as const) {
+    if (columns[key] === undefined) error('columns', `does not say where "${key}" is; add it to columns`);
+  }
+  if (columns.trunk === undefined && source.trunk === undefined) {
+    error(
+      'columns',
+      'does not say where "trunk" is; add it to columns, or name the one trunk of all its calls in trunk',
+    );
+  }
+  if (source.only.some(({ is }) => is.length === 0)) error('only', 'has a filter without values; give them in "is"');
+}

@@ -1,0 +1,80 @@
+// From the database to a report's figures. Each is read in one transaction, so it shows one state.
+import { Failure } from '../../rules/failure.ts';
+import { availabilityReport, type AvailabilityReport } from '../../rules/reports/availability.ts';
+import { parseMonth, periodNamed } from '../../rules/reports/calendar.ts';
+import { replayJournal } from '../../rules/reports/history.ts';
+import { connectionRecords, type ConnectionRecord } from '../../rules/reports/records.ts';
+import { SAME_ID_MS } from '../../rules/reports/tdm-calls.ts';
+import { TDM_ZONE, tdmReport, type TdmReport } from '../../rules/reports/tdm.ts';
+import { readCallRecords, readRecordedHours, readSkippedLines } from '../../state/call-records.ts';
+import type { Database } from '../../state/database.ts';
+import { readImported, readJournal } from '../../state/history.ts';
+import { readOperatorWords, readRemarks } from '../../state/remarks.ts';
+import { suggest } from '../config/fields.ts';
+import type { Settings } from './settings.ts';
+
+export interface Context {
+  readonly db: Database;
+  readonly settings: Settings;
+  /** Taken before the daemon saved its watch, so that the last moments do not show as unmonitored. */
+  readonly now: number;
+}
+
+/** Right from `from` on. */
+export function gatherRecords({ db, settings }: Context, from: number, only?: readonly string[]): ConnectionRecord[] {
+  const records = db.transaction(() =>
+    connectionRecords({
+      configured: settings.connections,
+      inService: settings.inService,
+      journal: replayJournal(readJournal(db, from, only)),
+      imported: readImported(db, from, only),
+      remarks: readRemarks(db),
+    }),
+  )();
+  const ids = records.map(({ id }) => id);
+  const unknown = only?.find((id) => !ids.includes(id));
+  if (unknown !== undefined) throw new Failure(`there is no connection "${unknown}"; ${suggest(unknown, ids)}`);
+  return only ? records.filter(({ id }) => only.includes(id)) : records;
+}
+
+export function gatherAvailability(context: Context, year: number, only?: readonly string[]): AvailabilityReport {
+  const { settings, now } = context;
+  if (!Number.isInteger(year) || year < 1970 || year > 9999) throw new Failure(`${year} is not a year such as 2026`);
+  const { began } = periodNamed(String(year), 'year', settings.timeZone);
+  if (began > now) throw new Failure(`${year} has not begun; name this year or an earlier one`);
+  return availabilityReport(gatherRecords(context, began, only), { ...settings, year, now });
+}
+
+export function monthOf(text: string, now: number): ReturnType<typeof periodNamed> {
+  const name = parseMonth(text);
+  if (name === undefined) throw new Failure(`"${text}" is not a month; write it as 2026-03`);
+  const month = periodNamed(name, 'month', TDM_ZONE);
+  if (month.began > now) throw new Failure(`${name} has not begun; name this month or an earlier one`);
+  return month;
+}
+
+export async function gatherTdm({ db, settings, now }: Context, text: string): Promise<TdmReport> {
+  const month = monthOf(text, now);
+  const isHoliday = await portugueseHolidays(Number(month.name.slice(0, 4)));
+  const configured = Object.keys(settings.cdr.sources).map((name): [string, number[]] => [name, []]);
+  return db.transaction(() =>
+    tdmReport({
+      ...settings,
+      month: month.name,
+      now,
+      trunks: settings.cdr.trunks,
+      records: readCallRecords(db, { began: month.began - SAME_ID_MS, ended: month.ended + SAME_ID_MS }),
+      hours: new Map([...configured, ...readRecordedHours(db, month)]),
+      words: readOperatorWords(db, month.name),
+      skippedLines: readSkippedLines(db, month),
+      isHoliday,
+    }),
+  )();
+}
+
+/** The statutory national holidays of a year and the next. */
+async function portugueseHolidays(year: number): Promise<(day: string) => boolean> {
+  const calendar = new (await import('date-holidays')).default('PT', { types: ['public'] });
+  const days = [year, year + 1].flatMap((each) => calendar.getHolidays(each)).map(({ date }) => date.slice(0, 10));
+  return (day) => days.includes(day);
+}

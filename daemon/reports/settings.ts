@@ -1,0 +1,39 @@
+import { join } from 'node:path';
+import { periodNamed } from '../../rules/reports/calendar.ts';
+import type { NamedConnection, ServicePeriod } from '../../rules/reports/records.ts';
+import type { Format, Language } from '../../rules/reports/request.ts';
+import type { Config } from '../config/config.ts';
+
+/** The part of the configuration that reports and imports need. It is small, as it is copied to their threads. */
+export interface Settings {
+  readonly stateDir: string;
+  readonly timeZone: string;
+  readonly operator: string | null;
+  readonly lang: Language;
+  readonly archive: string;
+  readonly formats: readonly Format[];
+  readonly migratedOn: string | undefined;
+  readonly connections: readonly NamedConnection[];
+  readonly inService: readonly ServicePeriod[];
+  readonly cdr: Config['cdr'];
+}
+
+export function settingsOf({ stateDir, timeZone, profile, reports, connections, cdr }: Config): Settings {
+  return {
+    stateDir,
+    timeZone,
+    operator: reports.operator ?? null,
+    lang: reports.lang ?? (profile === 'de' || profile === 'pt' ? profile : 'en'),
+    archive: reports.archive ?? join(stateDir, 'reports'),
+    formats: reports.formats.length > 0 ? reports.formats : ['pdf'],
+    migratedOn: reports.migratedOn,
+    connections: connections.map(({ id, name, type }) => ({ id, name, type })),
+    inService: reports.inService.map(({ connection, type, from, until }) => ({
+      connection,
+      type,
+      began: from === undefined ? -Infinity : periodNamed(from, 'day', timeZone).began,
+      ended: until === undefined ? Infinity : periodNamed(until, 'day', timeZone).ended,
+    })),
+    cdr,
+  };
+}

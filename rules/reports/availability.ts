@@ -1,0 +1,264 @@
+// The annual availability of TR Notruf 6.1. The result is the report's JSON.
+import type { ConnectionType } from '../monitoring/changes.ts';
+import { isoSecond } from '../time.ts';
+import { periodNamed, periodsIn, type NamedSpan } from './calendar.ts';
+import type { Outage } from './history.ts';
+import { inSeconds, intersect, lengthOf, subtract, sumOf, toSecond, union, within } from './intervals.ts';
+import type { Span, TimeSet } from './intervals.ts';
+import type { ConnectionRecord } from './records.ts';
+
+/** 6.1: availability must be greater than so many thousandths. */
+const TARGETS: Readonly<Record<ConnectionType, number>> = { 1: 985, 2: 995, 3: 998 };
+
+export type Verdict = 'met' | 'missed' | 'undetermined';
+
+export interface Times {
+  readonly periodSeconds: number;
+  readonly downSeconds: number;
+  readonly unmonitoredSeconds: number;
+  /** The part of the watched time that only another monitor watched. */
+  readonly importedSeconds: number;
+  /** The part of the downtime that is marked as maintenance. */
+  readonly maintenanceSeconds: number;
+}
+
+export interface Figures extends Times {
+  readonly type: ConnectionType;
+  /** Like `availability`, a share from 0 to 1. */
+  readonly target: number;
+  /** Over the watched time; null if there is none. */
+  readonly availability: number | null;
+  /** The most downtime with which the period meets the target. */
+  readonly allowedSeconds: number;
+  readonly verdict: Verdict;
+}
+
+export interface SpanJson {
+  readonly began: string;
+  readonly ended: string;
+}
+
+/** `began` and `ended` are cut to the period, and `seconds` + `unmonitoredSeconds` is the time between them. */
+export interface OutageJson extends SpanJson {
+  readonly seconds: number;
+  readonly unmonitoredSeconds: number;
+  readonly ongoing: boolean;
+  readonly firstMissAt: string;
+  readonly classifiedAt: string | null;
+  readonly firstAnswerAt: string | null;
+  readonly cause: string;
+  /** `to` is null where the calls had nowhere to go, and `ended` while it lasts. */
+  readonly redirects: readonly { readonly to: string | null; readonly began: string; readonly ended: string | null }[];
+  readonly source: Outage['source'];
+  readonly maintenance: boolean;
+  readonly notes: readonly string[];
+}
+
+export interface MonthJson extends Times {
+  readonly month: string;
+  readonly availability: number | null;
+}
+
+/** For a period that is still running, if it lasts to the end of the year or of its stated service. */
+export interface Allowance {
+  readonly allowedSeconds: number;
+  /** Below zero once the target is out of reach. */
+  readonly leftSeconds: number;
+  /** The same with all unmonitored time counted as down. */
+  readonly surelyLeftSeconds: number;
+}
+
+export interface ConnectionYear extends Figures, SpanJson {
+  readonly id: string;
+  readonly name: string | null;
+  readonly allowance: Allowance | null;
+  readonly inService: readonly SpanJson[];
+  readonly unmonitored: readonly SpanJson[];
+  readonly imported: readonly SpanJson[];
+  readonly months: readonly MonthJson[];
+  readonly outages: readonly OutageJson[];
+}
+
+export interface TypeYear extends Figures {
+  readonly connections: number;
+  /** How many of the connections have each verdict. */
+  readonly verdicts: Readonly<Record<Verdict, number>>;
+}
+
+/** What every kind of report says of itself. */
+export interface ReportHead {
+  readonly operator: string | null;
+  readonly timeZone: string;
+  readonly generatedAt: string;
+  /** The period has not ended. */
+  readonly running: boolean;
+  /** Its number in the archive. */
+  readonly revision?: number;
+}
+
+export interface AvailabilityReport extends ReportHead, SpanJson {
+  readonly report: 'availability';
+  readonly year: number;
+  readonly types: readonly TypeYear[];
+  /** One for each connection, and one more for each change of its type. */
+  readonly connections: readonly ConnectionYear[];
+}
+
+export function allowedDowntime(type: ConnectionType, periodSeconds: number): number {
+  return Math.max(0, Math.ceil((periodSeconds * (1000 - TARGETS[type])) / 1000) - 1);
+}
+
+function availabilityOf({ periodSeconds, unmonitoredSeconds, downSeconds }: Times): number | null {
+  const watched = periodSeconds - unmonitoredSeconds;
+  return watched > 0 ? (watched - downSeconds) / watched : null;
+}
+
+function figuresOf(type: ConnectionType, times: Times): Figures {
+  const allowedSeconds = allowedDowntime(type, times.periodSeconds);
+  const atWorst = times.downSeconds + times.unmonitoredSeconds;
+  const verdict = times.downSeconds > allowedSeconds ? 'missed' : atWorst > allowedSeconds ? 'undetermined' : 'met';
+  return { type, target: TARGETS[type] / 1000, verdict, availability: availabilityOf(times), ...times, allowedSeconds };
+}
+
+export function addTimes(parts: readonly Times[]): Times & { readonly availability: number | null } {
+  const times: Times = {
+    periodSeconds: sumOf(parts, (part) => part.periodSeconds),
+    downSeconds: sumOf(parts, (part) => part.downSeconds),
+    unmonitoredSeconds: sumOf(parts, (part) => part.unmonitoredSeconds),
+    importedSeconds: sumOf(parts, (part) => part.importedSeconds),
+    maintenanceSeconds: sumOf(parts, (part) => part.maintenanceSeconds),
+  };
+  return { ...times, availability: availabilityOf(times) };
+}
+
+export function availabilityReport(
+  records: readonly ConnectionRecord[],
+  { year, now, timeZone, operator }: { year: number; now: number; timeZone: string; operator: string | null },
+): AvailabilityReport {
+  const whole = periodNamed(String(year), 'year', timeZone);
+  const sofar = inSeconds({ began: whole.began, ended: Math.min(whole.ended, now) });
+  const months = periodsIn(whole, 'month', timeZone).map((month) => ({ ...month, ...inSeconds(month) }));
+  const connections = records.flatMap((record) =>
+    periodsByType(record, inSeconds(whole)).flatMap(({ type, service }) => {
+      const period = within(service, sofar);
+      return period.length > 0 ? [connectionYear(record, type, period, lengthOf(service), months)] : [];
+    }),
+  );
+  return {
+    report: 'availability',
+    year,
+    operator,
+    timeZone,
+    generatedAt: isoSecond(toSecond(now)),
+    running: now < whole.ended,
+    ...spanJson(sofar),
+    types: ([1, 2, 3] as const).flatMap((type) => typeYear(type, connections)),
+    connections,
+  };
+}
+
+function typeYear(type: ConnectionType, all: readonly ConnectionYear[]): TypeYear[] {
+  const own = all.filter((each) => each.type === type);
+  if (own.length === 0) return [];
+  const verdicts = { met: 0, missed: 0, undetermined: 0 };
+  for (const { verdict } of own) verdicts[verdict]++;
+  return [{ ...figuresOf(type, addTimes(own)), connections: own.length, verdicts }];
+}
+
+function periodsByType({ service }: ConnectionRecord, year: Span): { type: ConnectionType; service: TimeSet }[] {
+  const periods: { type: ConnectionType; service: TimeSet }[] = [];
+  for (const span of service) {
+    const part = within([year], span);
+    const last = periods.at(-1);
+    if (last?.type === span.type) last.service = union(last.service, part);
+    else if (part.length > 0) periods.push({ type: span.type, service: part });
+  }
+  return periods;
+}
+
+function connectionYear(
+  record: ConnectionRecord,
+  type: ConnectionType,
+  period: TimeSet,
+  wholeSeconds: number,
+  calendar: readonly NamedSpan[],
+): ConnectionYear {
+  const watched = intersect(period, record.watched);
+  const imported = intersect(period, record.imported);
+  const unmonitored = subtract(period, watched);
+  const down: Span[] = [];
+  const maintenance: Span[] = [];
+  const outages: OutageJson[] = [];
+  for (const outage of record.outages) {
+    for (const part of within(period, outage)) {
+      const counted = within(watched, part);
+      const listed = outageJson(outage, part, lengthOf(counted), record);
+      outages.push(listed);
+      down.push(...counted);
+      if (listed.maintenance) maintenance.push(...counted);
+    }
+  }
+
+  const timesIn = (span: Span): Times => ({
+    periodSeconds: lengthOf(within(period, span)),
+    downSeconds: lengthOf(within(down, span)),
+    unmonitoredSeconds: lengthOf(within(unmonitored, span)),
+    importedSeconds: lengthOf(within(imported, span)),
+    maintenanceSeconds: lengthOf(within(maintenance, span)),
+  });
+  const extent = { began: period[0]?.began ?? 0, ended: period.at(-1)?.ended ?? 0 };
+  const total = timesIn(extent);
+  const allowedSeconds = allowedDowntime(type, wholeSeconds);
+  const leftSeconds = allowedSeconds - total.downSeconds;
+  const allowance = { allowedSeconds, leftSeconds, surelyLeftSeconds: leftSeconds - total.unmonitoredSeconds };
+  return {
+    id: record.id,
+    name: record.name,
+    ...spanJson(extent),
+    ...figuresOf(type, total),
+    allowance: wholeSeconds > total.periodSeconds ? allowance : null,
+    inService: period.map(spanJson),
+    unmonitored: unmonitored.map(spanJson),
+    imported: imported.map(spanJson),
+    months: calendar.flatMap((month) => {
+      const times = timesIn(month);
+      return times.periodSeconds > 0 ? [{ month: month.name, availability: availabilityOf(times), ...times }] : [];
+    }),
+    outages,
+  };
+}
+
+function outageJson(outage: Outage, part: Span, seconds: number, { remarks }: ConnectionRecord): OutageJson {
+  let { notes } = outage;
+  let maintenance = false;
+  for (const remark of remarks) {
+    if (remark.at < outage.began || remark.at >= outage.ended) continue;
+    if (remark.clear) [notes, maintenance] = [outage.notes, false];
+    if (remark.note !== null) notes = [...notes, remark.note];
+    maintenance = remark.maintenance ?? maintenance;
+  }
+  const began = isoSecond(part.began);
+  return {
+    began,
+    ended: isoSecond(part.ended),
+    seconds,
+    unmonitoredSeconds: part.ended - part.began - seconds,
+    ongoing: outage.ended === Infinity,
+    firstMissAt: outage.began === part.began ? began : isoSecond(outage.began),
+    classifiedAt: outage.classifiedAt === null ? null : isoSecond(outage.classifiedAt),
+    firstAnswerAt: outage.firstAnswerAt === null ? null : isoSecond(outage.firstAnswerAt),
+    cause: outage.cause,
+    redirects: outage.redirects.map(({ to, began, ended }) => ({
+      to,
+      began: isoSecond(began),
+      ended: ended === Infinity ? null : isoSecond(ended),
+    })),
+    source: outage.source,
+    maintenance,
+    notes,
+  };
+}
+
+function spanJson({ began, ended }: Span): SpanJson {
+  return { began: isoSecond(began), ended: isoSecond(ended) };
+}

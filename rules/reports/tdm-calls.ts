@@ -1,0 +1,125 @@
+// Which records are calls to 112 or 117, over which trunk, and which records are of one and the same call.
+import { pt } from '../profiles/pt.ts';
+
+export const TDM_SERVICES = ['112', 'ecall-manual', 'ecall-automatic', '117'] as const;
+export type TdmService = (typeof TDM_SERVICES)[number];
+
+/** RFC 5031 and RFC 8147, as our own listeners can be called. */
+const SOS = /^urn:service:sos(?:\.ecall\.(manual|automatic)$|\.|$)/i;
+
+/** The national form of an emergency number, however a switch writes it; undefined for any other. */
+export function emergencyNumber(called: string): string | undefined {
+  if (SOS.test(called)) return called.toLowerCase();
+  const user = /^(?:.*<)?'?(?:sips?:|tel:)?([^@;>]*)/i.exec(called)?.[1] ?? '';
+  const number = pt.nationalForm(user.replace(/^%2b/i, '+').replace(/[.,]0+$|[\s().,-]/g, ''));
+  return pt.emergencyNumbers.test(number) ? number : undefined;
+}
+
+export interface Dialled {
+  readonly service: TdmService;
+  /** The network group `2xy` of ANACOM's annex. Our choice: an eCall's xy is read the same way. */
+  readonly origin: string | null;
+}
+
+export function dialled(called: string): Dialled | undefined {
+  const number = emergencyNumber(called);
+  if (number === undefined) return undefined;
+  const origin = /^\d{6}$/.test(number) ? `2${number.slice(4)}` : null;
+  const urn = SOS.exec(number)?.[1];
+  if (urn === 'manual' || number.startsWith('1126')) return { service: 'ecall-manual', origin };
+  if (urn === 'automatic' || number.startsWith('1127')) return { service: 'ecall-automatic', origin };
+  return { service: number.startsWith('117') ? '117' : '112', origin };
+}
+
+export interface TrunkRule {
+  /** `*` is any text and `?` any one character. Letter case does not matter. */
+  readonly match: string;
+  readonly operator: string;
+  readonly interface: 'tdm' | 'ip';
+}
+
+/** Finds the first rule that matches. Asterisk's `SIP/alfa` also goes by `alfa` and, like its channels, by `SIP/alfa-`. */
+export function trunkMatcher(rules: readonly TrunkRule[]): (trunk: string) => TrunkRule | undefined {
+  const patterns = rules.map(({ match }) => {
+    const literal = match.normalize().replace(/[.+^${}()|[\]\\]/g, '\\$&');
+    return new RegExp(`^${literal.replace(/\?/g, '.').replace(/\*+/g, '.*')}$`, 'isu');
+  });
+  return (trunk) => {
+    const peer = /^(?:PJSIP|SIP|IAX2|DAHDI)\/(.+)/i.exec(trunk)?.[1];
+    const names = peer === undefined ? [trunk] : [trunk, peer, `${trunk}-`, `${peer}-`];
+    return rules[patterns.findIndex((pattern) => names.some((name) => pattern.test(name.normalize())))];
+  };
+}
+
+/** A call as a switch or the daemon recorded it. */
+export interface CallRecord {
+  readonly at: number;
+  readonly hash: string;
+  readonly trunk: string;
+  readonly called: string;
+  /** 1 if the daemon itself received it. */
+  readonly own: 0 | 1;
+}
+
+/** Records with one identifier are one call within this time. Switches use an identifier again later. */
+export const SAME_ID_MS = 2 * 3_600_000;
+/** How far the daemon's record of a call and the switch's can be apart, where their identifiers differ. */
+export const SAME_TIME_MS = 5000;
+
+interface Call {
+  readonly first: CallRecord;
+  /** Both the daemon and a switch have a record of it. */
+  paired: boolean;
+}
+
+/**
+ * The first record of each call, from records in order of time. Only records of one `groupOf` can be the same call.
+ * They are if they share an identifier. What remains of the daemon's is paired, one to one, with a switch's of the same
+ * `likenessOf` at nearly the same time.
+ */
+export function* distinctCalls(
+  records: Iterable<CallRecord>,
+  groupOf: (record: CallRecord) => string,
+  likenessOf: (record: CallRecord) => string,
+): Generator<CallRecord> {
+  const unpaired = new Map<string, CallRecord[]>();
+  for (const { first, paired } of byIdentifier(records, groupOf)) {
+    if (paired) {
+      yield first;
+      continue;
+    }
+    const likeness = `${groupOf(first)}\n${likenessOf(first)}`;
+    const waiting = unpaired.get(likeness) ?? [];
+    unpaired.set(likeness, waiting);
+    while (waiting[0] && waiting[0].at < first.at - SAME_TIME_MS) waiting.shift();
+    if (waiting[0] && waiting[0].own !== first.own) waiting.shift();
+    else {
+      waiting.push(first);
+      yield first;
+    }
+  }
+}
+
+/** Holds each call back until no further record of it can come, so the memory needed is that of SAME_ID_MS. */
+function* byIdentifier(records: Iterable<CallRecord>, groupOf: (record: CallRecord) => string): Generator<Call> {
+  const open = new Map<string, Call>();
+  let sweptAt = -Infinity;
+  for (const record of records) {
+    const key = `${record.hash}\n${record.called}\n${groupOf(record)}`;
+    const known = open.get(key);
+    if (known && record.at - known.first.at <= SAME_ID_MS) {
+      known.paired ||= known.first.own !== record.own;
+      continue;
+    }
+    if (known || record.at - sweptAt > SAME_ID_MS) {
+      sweptAt = record.at;
+      for (const [each, call] of open) {
+        if (record.at - call.first.at <= SAME_ID_MS) break;
+        open.delete(each);
+        yield call;
+      }
+    }
+    open.set(key, { first: record, paired: false });
+  }
+  yield* open.values();
+}

@@ -1,0 +1,107 @@
+// Reads what the availability report needs: the journal in brief, and the imported outages.
+import type { ConnectionType } from '../rules/monitoring/changes.ts';
+import { STEP_KINDS, type JournalExtract, type Step } from '../rules/reports/history.ts';
+import { toSecond, type Span } from '../rules/reports/intervals.ts';
+import type { Imported } from '../rules/reports/records.ts';
+import type { Database } from './database.ts';
+
+export const LANDED = `import IN (SELECT id FROM imports WHERE state = 'landed')`;
+
+const quoted = (kinds: readonly string[]): string => kinds.map((kind) => `'${kind}'`).join(', ');
+const CHOSEN = '(:only IS NULL OR connection IS NULL OR connection IN (SELECT value FROM json_each(:only)))';
+
+const STEPS = `
+  SELECT json_group_array(json_array(
+    kind, at, connection,
+    CASE kind
+      WHEN 'unavailable' THEN detail ->> 'firstMissAt'
+      WHEN 'available' THEN detail ->> 'firstAnswerAt'
+      WHEN 'redirect-on' THEN detail ->> 'to'
+      WHEN 'redirect-off' THEN NULL
+      ELSE detail ->> 'type'
+    END,
+    iif(kind = 'unavailable', cause, NULL)))
+  FROM (SELECT * FROM events NOT INDEXED
+    WHERE seq > :after AND seq <= :after + :page AND ${CHOSEN}
+      AND (kind IN (${quoted(STEP_KINDS.passing)}) AND at >= :from OR kind IN (${quoted(STEP_KINDS.lasting)})
+        OR at < :from AND seq IN (SELECT value FROM json_each(:before)))
+    ORDER BY seq)`;
+
+const LAST_BEFORE = `
+  SELECT max(seq) FROM events NOT INDEXED WHERE at < ? AND kind IN (${quoted(STEP_KINDS.passing)}) GROUP BY kind, connection`;
+
+/** Those added before anything else happened to any connection. */
+const FOUNDING = `
+  SELECT connection FROM events WHERE kind = 'added' AND seq < coalesce((
+    SELECT seq FROM events NOT INDEXED
+    WHERE seq > (SELECT min(seq) FROM events WHERE kind = 'added')
+      AND kind IN ('available', 'unavailable', 'started', 'reloaded')
+    ORDER BY seq LIMIT 1), 1e18)`;
+
+/** Rows cross from SQLite as pages of JSON, which takes half the time of one by one. */
+const PAGE = 20_000;
+
+/** Enough of the journal to tell every connection's state from `from` on. Read `steps` within the same transaction. */
+export function readJournal(db: Database, from: number, connections?: readonly string[]): JournalExtract {
+  function* steps(): Generator<Step> {
+    const last = db.prepare('SELECT coalesce(max(seq), 0) FROM events').pluck().get() as number;
+    const before = JSON.stringify(db.prepare(LAST_BEFORE).pluck().all(from));
+    const only = connections ? JSON.stringify(connections) : null;
+    const page = db.prepare(STEPS).pluck();
+    for (let after = 0; after < last; after += PAGE) {
+      yield* JSON.parse(page.get({ after, page: PAGE, from, before, only }) as string) as Step[];
+    }
+  }
+  return {
+    steps: steps(),
+    // A span is written anew each time that it grows, so rowid is the order in which they were lived.
+    watched: db.prepare('SELECT began, ended FROM watched ORDER BY rowid').all() as Span[],
+    founding: new Set(db.prepare(FOUNDING).pluck().all() as string[]),
+  };
+}
+
+export function readImported(db: Database, from: number, connections?: readonly string[]): Map<string, Imported> {
+  const only = connections ? JSON.stringify(connections) : null;
+  const imported = new Map<string, Imported>();
+  const covers = db
+    .prepare(
+      `SELECT connection, type, named, began, ended FROM imported_covers WHERE ${LANDED} AND ${CHOSEN} ORDER BY rowid`,
+    )
+    .raw()
+    .all({ only }) as [string, ConnectionType, number, number, number][];
+  for (const [id, type, named, began, ended] of covers) {
+    const known = imported.get(id) ?? { covers: [], outages: [] };
+    imported.set(id, known);
+    known.covers.push({ type, named: named === 1, began: toSecond(began), ended: toSecond(ended) });
+  }
+  const outages = db
+    .prepare(
+      `SELECT connection, began, ended, cause, note FROM imported_outages
+       WHERE ended >= :from AND ${LANDED} AND ${CHOSEN} ORDER BY import, rowid`,
+    )
+    .raw()
+    .all({ only, from }) as [string, number, number, string, string][];
+  for (const [id, began, ended, cause, note] of outages) {
+    imported.get(id)?.outages.push({
+      began: toSecond(began),
+      ended: Math.max(toSecond(ended), toSecond(began) + 1),
+      source: 'import',
+      classifiedAt: null,
+      firstAnswerAt: null,
+      cause,
+      redirects: [],
+      notes: note === '' ? [] : [note],
+    });
+  }
+  return imported;
+}
+
+/** The time for which any connection was watched, by us or by another monitor. */
+export function readWatchedExtent(db: Database): Span[] {
+  return db
+    .prepare(
+      `SELECT began, ended FROM watched WHERE EXISTS (SELECT 1 FROM events WHERE kind = 'added')
+       UNION SELECT began, ended FROM imported_covers WHERE ${LANDED}`,
+    )
+    .all() as Span[];
+}
