@@ -1,17 +1,28 @@
-import type { AlarmDetails } from '../rules/monitoring/alarms.ts';
+import type { AlarmDetails, OpenAlarm } from '../rules/monitoring/alarms.ts';
 import type { EventOf } from '../rules/monitoring/changes.ts';
 import { readEvents } from './events.ts';
 import type { Query } from './statement.ts';
 
-export type RaisedAlarm = Extract<EventOf<AlarmDetails>, { kind: 'alarm-raised' }>;
+type Row = Extract<EventOf<AlarmDetails>, { kind: 'alarm-raised' }> & {
+  readonly ackBy: string | null;
+  readonly ackAt: number | null;
+};
 
-export function selectOpenAlarms(): Query<RaisedAlarm[]> {
+/** Oldest first. */
+export function selectOpenAlarms(): Query<OpenAlarm[]> {
   return {
-    sql: `SELECT * FROM events WHERE kind = 'alarm-raised' AND seq IN (
-            SELECT max(seq) FROM events WHERE kind IN ('alarm-raised', 'alarm-cleared')
-            GROUP BY connection, detail ->> 'alarm', detail ->> 'subject'
-          ) ORDER BY seq`,
+    sql: `SELECT onset.*, ack.author AS ackBy, ack.at AS ackAt FROM open_alarms
+          CROSS JOIN events AS onset ON onset.seq = open_alarms.raised
+          LEFT JOIN events AS ack ON ack.seq = open_alarms.acknowledged
+          ORDER BY open_alarms.raised`,
     params: [],
-    read: readEvents<RaisedAlarm>,
+    read: (rows) =>
+      readEvents<Row>(rows).map(({ at, connection, cause, detail, ackBy, ackAt }) => ({
+        ...detail,
+        connection,
+        since: at,
+        text: cause,
+        acknowledged: ackAt === null ? null : { by: ackBy ?? '', at: ackAt },
+      })),
   };
 }

@@ -1,17 +1,33 @@
-import { ALARM_SEVERITIES, type AlarmDetails, type Condition, type Severity } from '../../rules/monitoring/alarms.ts';
+import { randomBytes } from 'node:crypto';
+import { addOnset, flappingText, isFlapping, type Onsets } from '../../rules/alerting/flapping.ts';
+import { clearedNotice, raisedNotice, repeatedNotice } from '../../rules/alerting/notice.ts';
+import { untilRepeat } from '../../rules/alerting/repeating.ts';
+import { Failure, messageOf } from '../../rules/failure.ts';
+import { ALARM_SEVERITIES, type AlarmDetails, type Condition, type OpenAlarm } from '../../rules/monitoring/alarms.ts';
 import { isoTime } from '../../rules/time.ts';
 import { selectOpenAlarms } from '../../state/alarms.ts';
 import type { Database } from '../../state/database.ts';
 import { select } from '../../state/statement.ts';
+import type { Timer } from '../clock.ts';
 import type { Core } from '../core.ts';
-import type { Clock } from '../clock.ts';
-import type { Journal } from '../journal.ts';
+import { NotStored } from '../monitor/requests.ts';
+import { Outbox } from './outbox.ts';
 
-export interface OpenAlarm extends Required<Condition> {
-  readonly severity: Severity;
-  readonly since: number;
-  readonly text: string;
+export type { OpenAlarm };
+
+export class UnknownAlarm extends Failure {}
+
+type Services = Pick<Core, 'config' | 'clock' | 'log' | 'store' | 'journal'>;
+
+interface Slot {
+  alarm: OpenAlarm;
+  /** Runs while the condition of a flapping alarm is gone. */
+  hold?: Timer | undefined;
+  repeat?: Timer | undefined;
 }
+
+const MAX_AUTHOR = 200;
+const MAX_TEXT = 1000;
 
 function keyOf({ alarm, connection, subject }: Condition): string {
   return `${alarm} ${connection ?? ''} ${subject ?? ''}`;
@@ -19,49 +35,148 @@ function keyOf({ alarm, connection, subject }: Condition): string {
 
 /** What is wrong now. An alarm outlasts a restart, until whoever watches its condition finds it gone. */
 export class Alarms {
-  readonly #open = new Map<string, OpenAlarm>();
-  readonly #journal: Journal;
-  readonly #clock: Clock;
+  readonly outbox: Outbox;
 
-  constructor({ journal, clock }: Pick<Core, 'config' | 'clock' | 'log' | 'store' | 'journal'>, db: Database) {
-    this.#journal = journal;
-    this.#clock = clock;
-    for (const { at, connection, cause, detail } of select(db, selectOpenAlarms())) {
-      const alarm = { ...detail, connection, since: at, text: cause };
-      this.#open.set(keyOf(alarm), alarm);
-    }
+  readonly #core: Services;
+  readonly #byCondition = new Map<string, Slot>();
+  readonly #byId = new Map<string, Slot>();
+  /** In the order of their latest onset. */
+  readonly #onsets = new Map<string, Onsets>();
+
+  constructor(core: Services, db: Database) {
+    this.#core = core;
+    this.outbox = new Outbox(core, db);
+    for (const alarm of select(db, selectOpenAlarms())) this.#keep(alarm);
+    this.configure();
+  }
+
+  /** Takes up the receivers and the period of repeats from the configuration in force. */
+  configure(): void {
+    this.outbox.configure(this.#core.config.alerts, this.open());
+    for (const slot of this.#byId.values()) this.#planRepeat(slot);
   }
 
   /** Says what is wrong, or with null that it is not. Saying the same again changes nothing and costs little. */
   set(condition: Condition, text: string | null): void {
     const key = keyOf(condition);
-    const open = this.#open.get(key);
-    const { alarm, connection = null, subject = null } = condition;
-    if (text !== null && !open) {
-      const severity = ALARM_SEVERITIES[alarm];
-      this.#open.set(key, { alarm, connection, subject, severity, since: this.#clock.utc(), text });
-      const detail = { alarm, subject, severity };
-      this.#journal.record<AlarmDetails>({ kind: 'alarm-raised', connection, cause: text, detail });
-    } else if (text === null && open) {
-      this.#open.delete(key);
-      const cause = `no longer so: ${open.text}`;
-      this.#journal.record<AlarmDetails>({ kind: 'alarm-cleared', connection, cause, detail: { alarm, subject } });
+    const slot = this.#byCondition.get(key);
+    if (!slot) {
+      if (text !== null) this.#raise(condition, text, this.#noteOnset(key));
+    } else if (text === null) {
+      if (!slot.alarm.flapping) this.#clear(slot);
+      else slot.hold ??= this.#core.clock.after(this.#core.config.alarms.flapping.holdFor, () => this.#clear(slot));
+    } else if (slot.hold) {
+      slot.hold.cancel();
+      slot.hold = undefined;
+      this.#noteOnset(key);
     }
   }
 
-  /** For conditions that nobody watches any more. */
+  /** For conditions that nobody watches any more. They are cleared at once, flapping or not. */
   clearWhere(gone: (condition: Required<Condition>) => boolean): void {
-    for (const alarm of this.open()) if (gone(alarm)) this.set(alarm, null);
+    for (const slot of [...this.#byId.values()]) if (gone(slot.alarm)) this.#clear(slot);
   }
 
+  /** Oldest first. */
   open(): OpenAlarm[] {
-    return [...this.#open.values()];
+    return Array.from(this.#byId.values(), ({ alarm }) => alarm);
+  }
+
+  find(id: string): OpenAlarm | undefined {
+    return this.#byId.get(id)?.alarm;
+  }
+
+  /** Ends the repeats at once, and resolves when that is on disk. The first acknowledgement stands. */
+  async acknowledge(id: string, by: string): Promise<void> {
+    const { clock, journal, store } = this.#core;
+    const slot = this.#byId.get(id);
+    if (!slot) throw new UnknownAlarm(`no open alarm has the id "${id}"; \`notrufd alarms\` lists them`);
+    if (by.trim() === '' || by.length > MAX_AUTHOR) {
+      throw new Failure(`who acknowledges must be 1 to ${MAX_AUTHOR} characters`);
+    }
+    if (!slot.alarm.acknowledged) {
+      const at = clock.utc();
+      const { alarm, connection, subject, text } = (slot.alarm = { ...slot.alarm, acknowledged: { by, at } });
+      slot.repeat?.cancel();
+      const detail = { id, alarm, subject };
+      journal.record<AlarmDetails>({ kind: 'alarm-acknowledged', at, connection, author: by, cause: text, detail });
+    }
+    try {
+      await store.synced();
+    } catch (error) {
+      throw new NotStored(
+        `it is acknowledged, but a restart would forget that until storage works: ${messageOf(error)}`,
+      );
+    }
+  }
+
+  /** Returns whether the condition flaps. */
+  #noteOnset(key: string): boolean {
+    const { flapping } = this.#core.config.alarms;
+    const now = this.#core.clock.now();
+    const onsets = addOnset(this.#onsets.get(key) ?? [], now, flapping);
+    this.#onsets.delete(key);
+    this.#onsets.set(key, onsets);
+    for (const [oldest, times] of this.#onsets) {
+      if (now - (times.at(-1) ?? 0) < flapping.within) break;
+      this.#onsets.delete(oldest);
+    }
+    return isFlapping(onsets, flapping);
+  }
+
+  #raise({ alarm, connection = null, subject = null }: Condition, given: string, flapping: boolean): void {
+    const { clock, journal, config } = this.#core;
+    const clipped = given.length > MAX_TEXT ? `${given.slice(0, MAX_TEXT)}...` : given;
+    const text = flapping ? flappingText(clipped, config.alarms.flapping) : clipped;
+    const detail = { id: randomBytes(8).toString('hex'), alarm, subject, severity: ALARM_SEVERITIES[alarm], flapping };
+    const slot = this.#keep({ ...detail, connection, since: clock.utc(), text, acknowledged: null });
+    this.#planRepeat(slot);
+    this.outbox.post(raisedNotice(slot.alarm));
+    journal.record<AlarmDetails>({ kind: 'alarm-raised', at: slot.alarm.since, connection, cause: text, detail });
+  }
+
+  #keep(alarm: OpenAlarm): Slot {
+    const slot = { alarm };
+    this.#byCondition.set(keyOf(alarm), slot);
+    this.#byId.set(alarm.id, slot);
+    return slot;
+  }
+
+  #clear(slot: Slot): void {
+    const { clock, journal } = this.#core;
+    const { id, alarm, connection, subject, text } = slot.alarm;
+    if (!this.#byId.delete(id)) return;
+    this.#byCondition.delete(keyOf(slot.alarm));
+    slot.hold?.cancel();
+    slot.repeat?.cancel();
+    const at = clock.utc();
+    const cause = `no longer so: ${text}`;
+    this.outbox.post(clearedNotice(slot.alarm, at, cause));
+    journal.record<AlarmDetails>({ kind: 'alarm-cleared', at, connection, cause, detail: { id, alarm, subject } });
+  }
+
+  /** `skip` steps over the repeat just sent, which the two clocks may place a moment apart. */
+  #planRepeat(slot: Slot, skip = 0): void {
+    const { clock, config } = this.#core;
+    const { repeatEvery } = config.alarms;
+    slot.repeat?.cancel();
+    const delay = untilRepeat(slot.alarm, clock.utc() + skip, repeatEvery);
+    if (delay === undefined) return;
+    slot.repeat = clock.after(delay + skip, () => {
+      this.outbox.post(repeatedNotice(slot.alarm, clock.utc()));
+      this.#planRepeat(slot, repeatEvery / 2);
+    });
   }
 }
 
 /** An alarm as users see it in JSON. */
-export type AlarmJson = Omit<OpenAlarm, 'since'> & { readonly since: string };
+export type AlarmJson = Omit<OpenAlarm, 'since' | 'acknowledged'> & {
+  readonly since: string;
+  readonly acknowledged: { readonly by: string; readonly at: string } | null;
+};
 
-export function alarmJson(alarm: OpenAlarm): AlarmJson {
-  return { ...alarm, since: isoTime(alarm.since) };
+export function alarmJson(open: OpenAlarm): AlarmJson {
+  const { id, alarm, connection, subject, severity, since, text, flapping } = open;
+  const acknowledged = open.acknowledged && { by: open.acknowledged.by, at: isoTime(open.acknowledged.at) };
+  return { id, alarm, connection, subject, severity, since: isoTime(since), text, flapping, acknowledged };
 }

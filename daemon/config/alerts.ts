@@ -1,6 +1,172 @@
+// `alarms`: when they are raised and repeated. `alerts`: who is told.
+import { createHash } from 'node:crypto';
+import { isIP } from 'node:net';
+import { z } from 'zod';
+import { SEVERITIES } from '../../rules/monitoring/alarms.ts';
+import { parseUri } from '../sip/uri.ts';
 import type { Config } from './config.ts';
+import { duration, field, flag, identifier, integer, list, oneOf, section, text } from './fields.ts';
 import type { Findings } from './findings.ts';
+import { secret, secretField } from './secret.ts';
+import { tlsFileFields } from './tls.ts';
 
-export const alertsFields = (dir: string): Record<never, never> => (dir ? {} : {});
+const MINUTE = 60_000;
+const DAY = 1440 * MINUTE;
+/** Each has a thread. */
+const MAX_RECEIVERS = 16;
+/** Reserved for documentation by RFC 5612. */
+const EXAMPLE_ENTERPRISE = 32473;
+/** RFC 3414 section 11.2. */
+const SHORTEST_SNMP_PASSWORD = 8;
 
-export const checkAlerts: (config: Config, findings: Findings) => void = () => undefined;
+const alarmsSection = section({
+  repeatEvery: duration(0, DAY)
+    .refine((ms) => ms === 0 || ms >= 1000, 'must be at least 1s, or 0s for no repeats')
+    .default(15 * MINUTE),
+  flapping: section({
+    raises: integer(2, 100).default(4),
+    within: duration(1000, DAY).default(30 * MINUTE),
+    holdFor: duration(0, DAY).default(10 * MINUTE),
+  }).prefault({}),
+  quality: section({
+    lossPercent: integer(1, 100).default(15),
+    roundTrip: duration(1, MINUTE).default(300),
+  }).prefault({}),
+  certificateWarning: duration(0, 365 * DAY).default(30 * DAY),
+}).prefault({});
+
+const host = field('a host name or an IP address, without a port', (value) =>
+  isIP(value) !== 0 || (/^[\w.-]+$/.test(value) && !/^[\d.]+$/.test(value) && parseUri(`sip:${value}`))
+    ? value.toLowerCase()
+    : undefined,
+);
+
+const mailbox = field('one mail address such as noc@example.net', (value) =>
+  /^[^\s@<>,;:"()\\]+@[^\s@<>,;:"()\\]+$/.test(value) ? value : undefined,
+);
+
+/** RFC 3411 section 5. */
+const engineId = field('5 to 32 bytes in hexadecimal', (value) =>
+  /^(?:0x)?((?:[\da-f]{2}){5,32})$/.exec(value.toLowerCase().replace(/[: ]/g, ''))?.at(1),
+);
+
+const labels = z.record(z.string().regex(/^[a-z_]\w*$/i), text, {
+  error: 'must be label names (letters, digits and _) with their values',
+});
+
+function readUrl(value: string): string | undefined {
+  try {
+    const url = new URL(value);
+    decodeURIComponent(url.username + url.password);
+    return /^https?:\/\//i.test(value) ? url.href : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
+function receiverSchema(dir: string) {
+  const common = { name: identifier.optional(), minSeverity: oneOf(SEVERITIES).default('warning') };
+  const { ca } = tlsFileFields(dir);
+  const http = {
+    ...common,
+    // Many services put their key in the URL.
+    url: secretField(dir, 'an http:// or https:// URL', readUrl),
+    token: secretField(dir, 'ASCII without spaces', (value) => /^[!-~]+$/.exec(value)?.[0]).optional(),
+    ca,
+  };
+  return z.discriminatedUnion(
+    'kind',
+    [
+      section({ kind: z.literal('webhook'), ...http, secret: secret(dir).optional() }),
+      section({ kind: z.literal('alertmanager'), ...http, labels: labels.default({}) }),
+      section({
+        kind: z.literal('snmp'),
+        ...common,
+        host,
+        port: integer(1, 65_535).default(162),
+        inform: flag.default(false),
+        enterprise: integer(1, 2 ** 31 - 1).default(EXAMPLE_ENTERPRISE),
+        community: secret(dir).optional(),
+        user: text.optional(),
+        authProtocol: oneOf(['sha', 'sha224', 'sha256', 'sha384', 'sha512']).default('sha256'),
+        authPassword: secret(dir, SHORTEST_SNMP_PASSWORD).optional(),
+        privPassword: secret(dir, SHORTEST_SNMP_PASSWORD).optional(),
+        engineId: engineId.optional(),
+      }),
+      section({
+        kind: z.literal('email'),
+        ...common,
+        host,
+        port: integer(1, 65_535).default(25),
+        tls: oneOf(['starttls', 'implicit', 'none']).optional(),
+        ca,
+        user: text.optional(),
+        password: secret(dir).optional(),
+        from: mailbox,
+        to: list(mailbox),
+      }),
+    ],
+    { error: 'must name a kind of receiver: webhook, alertmanager, snmp or email' },
+  );
+}
+
+type Given = z.output<ReturnType<typeof receiverSchema>>;
+export type ReceiverConfig = Given & { readonly name: string };
+export type ReceiverOf<Kind extends Given['kind']> = Extract<ReceiverConfig, { kind: Kind }>;
+
+/** The backlog is kept under the name, so the default depends on the destination and not on the place in the list. */
+function named(given: Given): ReceiverConfig {
+  const url = 'url' in given ? new URL(given.url) : undefined;
+  const host = 'host' in given ? given.host : url?.hostname;
+  const destination =
+    'url' in given
+      ? [url?.origin, url?.pathname, url?.search]
+      : [host, given.port, given.kind === 'email' ? given.to.toSorted() : given.user];
+  const mark = createHash('sha256').update(JSON.stringify(destination)).digest('hex').slice(0, 6);
+  const place = (host ?? '').replace(/[^\w.-]/g, '').slice(0, 40);
+  return { ...given, name: given.name ?? `${given.kind}-${place}-${mark}` };
+}
+
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
+export function alertsFields(dir: string) {
+  return { alarms: alarmsSection, alerts: list(receiverSchema(dir).transform(named)) };
+}
+
+export function checkAlerts({ alerts }: Config, findings: Findings): void {
+  if (alerts.length > MAX_RECEIVERS) {
+    findings.error(['alerts'], `there are ${alerts.length} receivers; keep to ${MAX_RECEIVERS}`);
+  }
+  alerts.forEach((receiver, index) => {
+    const first = alerts.findIndex(({ name }) => name === receiver.name);
+    if (first < index) {
+      const line = findings.lineOf(['alerts', first]);
+      findings.error(['alerts', index], `${receiver.name} is already on line ${line}; give each receiver its own name`);
+    }
+    for (const mistake of mistakesOf(receiver)) if (mistake) findings.error(['alerts', index], mistake);
+    if ('url' in receiver && receiver.ca !== undefined && receiver.url.startsWith('http:')) {
+      findings.warning(['alerts', index, 'ca'], 'ca is set, but the URL is not secured; write it with https://');
+    }
+  });
+}
+
+function mistakesOf(receiver: ReceiverConfig): (string | false)[] {
+  if (receiver.kind === 'snmp') {
+    const { community, user, authPassword, privPassword, engineId } = receiver;
+    return [
+      (community === undefined) === (user === undefined) &&
+        'an snmp receiver needs either community (v2c) or user (v3); give one of them',
+      user === undefined &&
+        (authPassword ?? privPassword ?? engineId) !== undefined &&
+        'authPassword, privPassword and engineId belong to SNMPv3; give a user too',
+      privPassword !== undefined &&
+        authPassword === undefined &&
+        'SNMPv3 encrypts only what it authenticates; give an authPassword too',
+    ];
+  }
+  if (receiver.kind !== 'email') return [];
+  return [
+    receiver.to.length === 0 && 'an email receiver has nobody to write to; list the addresses under to',
+    (receiver.user === undefined) !== (receiver.password === undefined) && 'user and password go together; give both',
+  ];
+}

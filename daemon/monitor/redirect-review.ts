@@ -28,6 +28,13 @@ export function reviewRedirect(table: RoutingTable, connection: Connection): voi
       ? `calls of ${id} go to ${first?.id ?? ''} in spite of its request for a redirect: no substitute is usable`
       : null,
   );
+  const { substitute } = connection;
+  services.alarms.set(
+    { alarm: 'substitute-down', connection: id },
+    substitute !== undefined && table.connection(substitute)?.fault
+      ? `${substitute}, the substitute of ${id}, is unavailable`
+      : null,
+  );
 }
 
 export function describeRedirect({ to, reason }: Redirect, { lastResort }: Route): string {

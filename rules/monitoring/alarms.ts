@@ -1,5 +1,11 @@
-/** ITU-T X.733. */
-export type Severity = 'critical' | 'major' | 'minor' | 'warning';
+/** ITU-T X.733, worst first. */
+export const SEVERITIES = ['critical', 'major', 'minor', 'warning'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
+/** 0 is the worst. */
+export function rank(severity: Severity): number {
+  return SEVERITIES.indexOf(severity);
+}
 
 export const ALARM_SEVERITIES = {
   'connection-unavailable': 'critical',
@@ -22,6 +28,7 @@ export const ALARM_SEVERITIES = {
   'report-due': 'warning',
   'dns-failing': 'minor',
   'server-error': 'warning',
+  test: 'warning',
 } as const satisfies Record<string, Severity>;
 
 export type AlarmName = keyof typeof ALARM_SEVERITIES;
@@ -34,7 +41,23 @@ export interface Condition {
   readonly subject?: string | null;
 }
 
+export interface OpenAlarm extends Required<Condition> {
+  /** Of this occurrence: the same condition gets another when it is raised again. */
+  readonly id: string;
+  readonly severity: Severity;
+  readonly since: number;
+  readonly text: string;
+  /** Its condition comes and goes, so its clear is held back. */
+  readonly flapping: boolean;
+  readonly acknowledged: { readonly by: string; readonly at: number } | null;
+}
+
+type Identity = Pick<OpenAlarm, 'id' | 'alarm' | 'subject'>;
+
 export interface AlarmDetails {
-  'alarm-raised': { readonly alarm: AlarmName; readonly subject: string | null; readonly severity: Severity };
-  'alarm-cleared': { readonly alarm: AlarmName; readonly subject: string | null };
+  'alarm-raised': Identity & Pick<OpenAlarm, 'severity' | 'flapping'>;
+  'alarm-acknowledged': Identity;
+  'alarm-cleared': Identity;
+  'notice-rejected': { readonly receiver: string; readonly notice: string };
+  'receiver-removed': { readonly receiver: string; readonly undelivered: number };
 }

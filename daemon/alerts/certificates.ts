@@ -1,0 +1,108 @@
+// Raises certificate-expiring for certificates and authorities that we hold.
+import { X509Certificate } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isoTime } from '../../rules/time.ts';
+import type { Timer } from '../clock.ts';
+import type { Config } from '../config/config.ts';
+import type { Core } from '../core.ts';
+
+export interface CertificateFile {
+  /** Where the configuration names it, such as `http.tls.cert`. */
+  readonly where: string;
+  /** Any number of certificates. */
+  readonly pem: string | undefined;
+}
+
+interface Expiry {
+  readonly fingerprint: string;
+  readonly validTo: number;
+  readonly text: string;
+}
+
+const REVIEW_MS = 3_600_000;
+
+/** The certificates of one part of the daemon, which `owner` names in a word. */
+export class CertificateWatch {
+  readonly #core: Pick<Core, 'config' | 'clock' | 'alarms'>;
+  readonly #prefix: string;
+  #timer: Timer | undefined;
+  #round = 0;
+
+  constructor(core: Pick<Core, 'config' | 'clock' | 'alarms'>, owner: string) {
+    this.#core = core;
+    this.#prefix = `${owner} `;
+  }
+
+  /** Call it at the start and after each reload, with an empty list too: that clears the alarms of replaced files. */
+  async watch(files: readonly CertificateFile[]): Promise<void> {
+    const round = ++this.#round;
+    const seen = new Set<string>();
+    const expiries = new Map<string, Expiry>();
+    for (const { where, pem = '' } of files) {
+      for (const [block] of pem.matchAll(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g)) {
+        if (seen.has(block)) continue;
+        seen.add(block);
+        // Thousands of them must not hold up a call.
+        await nextTurn();
+        if (round !== this.#round) return;
+        const expiry = read(block, where);
+        if (expiry) expiries.set(this.#prefix + expiry.fingerprint, expiry);
+      }
+    }
+    this.#review(expiries);
+  }
+
+  stop(): void {
+    this.#round++;
+    this.#timer?.cancel();
+  }
+
+  #review(expiries: ReadonlyMap<string, Expiry>): void {
+    const { alarms, clock, config } = this.#core;
+    const alarm = 'certificate-expiring';
+    alarms.clearWhere(
+      (open) => open.alarm === alarm && open.subject?.startsWith(this.#prefix) === true && !expiries.has(open.subject),
+    );
+    for (const [subject, { validTo, text }] of expiries) {
+      alarms.set({ alarm, subject }, validTo - clock.utc() <= config.alarms.certificateWarning ? text : null);
+    }
+    this.#timer?.cancel();
+    this.#timer = clock.after(REVIEW_MS, () => this.#review(expiries));
+  }
+}
+
+/** Undefined for a damaged block, which TLS cannot use either. */
+function read(block: string, where: string): Expiry | undefined {
+  try {
+    const certificate = new X509Certificate(block);
+    const validTo = Date.parse(certificate.validTo);
+    const name = (certificate.subject as string | undefined)?.replaceAll('\n', ', ') ?? certificate.subjectAltName;
+    return {
+      fingerprint: certificate.fingerprint256.replaceAll(':', '').slice(0, 16).toLowerCase(),
+      validTo,
+      text: `the certificate "${name ?? ''}" in ${where} is not valid after ${isoTime(validTo)}; renew it and reload`,
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Those of SIP and of the receivers. */
+export function configuredCertificates({ sip, connections, alerts }: Config): CertificateFile[] {
+  const files = [
+    { where: 'sip.tls.cert', pem: sip.tls.cert },
+    { where: 'sip.tls.ca', pem: sip.tls.ca },
+  ];
+  // Connections with the same files share one object.
+  const seen = new Set<object>();
+  for (const { id, paths } of connections) {
+    for (const tls of paths.map(({ target }) => target.tls?.files)) {
+      if (!tls || seen.has(tls)) continue;
+      seen.add(tls);
+      files.push({ where: `tls.cert of ${id}`, pem: tls.cert }, { where: `tls.ca of ${id}`, pem: tls.ca });
+    }
+  }
+  for (const receiver of alerts)
+    if ('ca' in receiver) files.push({ where: `ca of ${receiver.name}`, pem: receiver.ca });
+  return files;
+}

@@ -1,0 +1,28 @@
+// When the transmission quality of a working path is worth an alarm. TR Notruf 6.2 gives no limits: ours are a choice.
+import { quality, QUALITY_WINDOW, type Samples } from '../monitoring/quality.ts';
+
+export interface QualityLimits {
+  readonly lossPercent: number;
+  readonly roundTrip: number;
+}
+
+export type QualityVerdict = { readonly kind: 'poor'; readonly why: string } | { readonly kind: 'good' | 'undecided' };
+
+const FEWEST_PROBES = 10;
+/** The shares of the limits to get back under, so that a path near one raises a single alarm. */
+const GOOD_LOSS = 0.5;
+const GOOD_ROUND_TRIP = 0.8;
+
+/** Misses count only once an answer has followed them: until then they may be the start of an outage. */
+export function judgeQuality(samples: Samples, { lossPercent, roundTrip }: QualityLimits): QualityVerdict {
+  if (samples.length < FEWEST_PROBES || samples.at(-1) === null) return { kind: 'undecided' };
+  const lost = samples.filter((rtt) => rtt === null).length;
+  const loss = (100 * lost) / QUALITY_WINDOW;
+  const mean = quality(samples).meanRttMs ?? 0;
+  const faults = [
+    ...(loss >= lossPercent ? [`${lost} of the last ${samples.length} probes were lost`] : []),
+    ...(mean > roundTrip ? [`the mean round trip is ${Math.ceil(mean)} ms, above ${roundTrip} ms`] : []),
+  ];
+  if (faults.length > 0) return { kind: 'poor', why: faults.join(', and ') };
+  return { kind: loss <= lossPercent * GOOD_LOSS && mean <= roundTrip * GOOD_ROUND_TRIP ? 'good' : 'undecided' };
+}
