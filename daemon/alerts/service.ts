@@ -1,4 +1,14 @@
-import type { StartService } from '../core.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { z } from 'zod';
+import type { Core, StartService } from '../core.ts';
+import { alarmJson, type AlarmJson } from './alarms.ts';
+import { CertificateWatch, configuredCertificates } from './certificates.ts';
+import { Courier } from './courier.ts';
+import { Delivery } from './delivery.ts';
+import { watchQuality } from './quality-watch.ts';
+import { sendTestAlarm } from './test-alarm.ts';
+
+const ACKS_PER_COMMIT = 200;
 
 export interface ReceiverStatus {
   readonly name: string;
@@ -14,15 +24,79 @@ export interface AlertsStatus {
   readonly receivers: readonly ReceiverStatus[];
 }
 
-export const startAlerts: StartService = ({ alarms }) => ({
-  reload: () => alarms.configure(),
-  status: (): AlertsStatus => ({
-    receivers: alarms.outbox.routes.map(({ receiver: { name, kind }, backlog }) => ({
-      name,
-      kind,
-      backlog: backlog.size,
-      lastError: backlog.problem,
-    })),
-  }),
-  stop: () => undefined,
-});
+export const startAlerts: StartService = (core) => {
+  const { alarms, control } = core;
+  const certificates = new CertificateWatch(core, 'tls');
+  const stopQuality = watchQuality(core);
+  let deliveries: Delivery[] = [];
+
+  function configure(): void {
+    deliveries = followRoutes(core, deliveries);
+    clearOrphans(core);
+    void certificates.watch(configuredCertificates(core.config));
+  }
+  // One from before a restart has lost the timer that ends it.
+  alarms.clearWhere(({ alarm }) => alarm === 'test');
+  configure();
+
+  const by = z.string();
+  control.handle('alarms', z.unknown(), () => ({ alarms: alarms.open().map(alarmJson), ...status() }));
+  control.handle('ack', z.object({ ids: z.array(z.string()), by }), (args) => acknowledge(core, args.ids, args.by));
+  control.handle('test-alarm', z.object({ by }), (args) => sendTestAlarm(core, deliveries, args.by));
+
+  function status(): AlertsStatus {
+    return {
+      receivers: deliveries.map(({ receiver: { name, kind }, backlog }) => ({
+        name,
+        kind,
+        backlog: backlog.size,
+        lastError: backlog.problem,
+      })),
+    };
+  }
+
+  return {
+    status,
+    reload() {
+      alarms.configure();
+      configure();
+    },
+    async stop() {
+      stopQuality();
+      certificates.stop();
+      await Promise.all(deliveries.map((delivery) => delivery.stop()));
+    },
+  };
+};
+
+/** One delivery for each of the outbox's routes. Those that have not changed are not disturbed. */
+function followRoutes(core: Core, before: readonly Delivery[]): Delivery[] {
+  const deliveries = core.alarms.outbox.routes.map((route) => {
+    const { receiver, backlog } = route;
+    const running = before.find((delivery) => delivery.backlog === backlog);
+    if (running && !isDeepStrictEqual(running.receiver, receiver)) running.reconfigure(receiver, new Courier(receiver));
+    return running ?? new Delivery(core, route, new Courier(receiver));
+  });
+  for (const delivery of before) if (!deliveries.includes(delivery)) void delivery.stop();
+  return deliveries;
+}
+
+function clearOrphans({ alarms, fleet, config }: Core): void {
+  alarms.clearWhere(({ alarm, connection, subject }) => {
+    if (alarm === 'receiver-failing') return !config.alerts.some(({ name }) => name === subject);
+    if (alarm !== 'poor-quality') return false;
+    return !fleet.connection(connection ?? '')?.paths.some((path) => path.config.name === subject);
+  });
+}
+
+/** Returns the alarms as they are then. One that was cleared meanwhile needs no acknowledgement, and is left out. */
+async function acknowledge({ alarms }: Core, ids: readonly string[], by: string): Promise<AlarmJson[]> {
+  const done: AlarmJson[] = [];
+  for (let start = 0; start < ids.length; start += ACKS_PER_COMMIT) {
+    const open = ids.slice(start, start + ACKS_PER_COMMIT).filter((id) => alarms.find(id));
+    const stored = Promise.all(open.map((id) => alarms.acknowledge(id, by)));
+    done.push(...open.flatMap((id) => alarms.find(id) ?? []).map(alarmJson));
+    await stored;
+  }
+  return done;
+}

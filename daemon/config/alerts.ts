@@ -68,6 +68,9 @@ function readUrl(value: string): string | undefined {
 function receiverSchema(dir: string) {
   const common = { name: identifier.optional(), minSeverity: oneOf(SEVERITIES).default('warning') };
   const { ca } = tlsFileFields(dir);
+  const signingKey = secretField(dir, 'some text, or whsec_ and a key in base64', (value) =>
+    !value.startsWith('whsec_') || /^whsec_[a-z\d+/]{4,}={0,2}$/i.test(value) ? value : undefined,
+  );
   const http = {
     ...common,
     // Many services put their key in the URL.
@@ -78,7 +81,7 @@ function receiverSchema(dir: string) {
   return z.discriminatedUnion(
     'kind',
     [
-      section({ kind: z.literal('webhook'), ...http, secret: secret(dir).optional() }),
+      section({ kind: z.literal('webhook'), ...http, secret: signingKey.optional() }),
       section({ kind: z.literal('alertmanager'), ...http, labels: labels.default({}) }),
       section({
         kind: z.literal('snmp'),

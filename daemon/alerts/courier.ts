@@ -1,0 +1,52 @@
+import { Worker } from 'node:worker_threads';
+import type { Notice } from '../../rules/alerting/notice.ts';
+import { messageOf } from '../../rules/failure.ts';
+import type { ReceiverConfig } from '../config/alerts.ts';
+import type { Outcome } from './receivers/sender.ts';
+
+/** For a far end that dribbles, and so escapes every timeout of the protocol. */
+const LONGEST_ATTEMPT_MS = 60_000;
+
+/** Talks to one receiver from a thread of its own, so that its library, its TLS and its faults touch nothing else. */
+export class Courier {
+  readonly #config: ReceiverConfig;
+  #thread: Worker | undefined;
+  #settle: ((outcome: Outcome) => void) | undefined;
+
+  /** The thread starts now, so that the first alarm does not wait for it. */
+  constructor(config: ReceiverConfig) {
+    this.#config = config;
+    this.#thread = this.#startThread();
+  }
+
+  /** One at a time. It never rejects. */
+  send(notices: readonly Notice[]): Promise<Outcome> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => this.close(`no result in ${LONGEST_ATTEMPT_MS / 1000} s`), LONGEST_ATTEMPT_MS);
+      this.#settle = (outcome) => {
+        clearTimeout(timer);
+        this.#settle = undefined;
+        resolve(outcome);
+      };
+      (this.#thread ??= this.#startThread()).postMessage(notices);
+    });
+  }
+
+  /** An attempt under way fails with `problem`. */
+  close(problem = 'the attempt was cut short'): void {
+    void this.#thread?.terminate();
+    this.#thread = undefined;
+    this.#settle?.({ kind: 'failed', problem });
+  }
+
+  #startThread(): Worker {
+    const thread = new Worker(new URL('./courier-thread.js', import.meta.url), { workerData: this.#config });
+    const lost = (problem: string): void => {
+      if (this.#thread === thread) this.close(problem);
+    };
+    thread.on('message', (outcome: Outcome) => this.#thread === thread && this.#settle?.(outcome));
+    thread.on('error', (error) => lost(messageOf(error)));
+    thread.on('exit', () => lost('its thread ended'));
+    return thread;
+  }
+}

@@ -1,0 +1,199 @@
+// Works off one receiver's backlog, in order, for as long as it takes.
+import { concerns, raisedNotice, type Notice } from '../../rules/alerting/notice.ts';
+import { isFailing, nextInPace, retryDelay, type Trouble } from '../../rules/alerting/retries.ts';
+import { messageOf } from '../../rules/failure.ts';
+import type { AlarmDetails } from '../../rules/monitoring/alarms.ts';
+import type { Timer } from '../clock.ts';
+import type { ReceiverConfig } from '../config/alerts.ts';
+import type { Core } from '../core.ts';
+import type { Backlog } from './backlog.ts';
+import type { Courier } from './courier.ts';
+import type { Route } from './outbox.ts';
+import { RECEIVER_KINDS, type Habits } from './receivers/index.ts';
+import type { Outcome } from './receivers/sender.ts';
+
+type Services = Pick<Core, 'clock' | 'log' | 'journal' | 'alarms'>;
+type Carrier = Pick<Courier, 'send' | 'close'>;
+type Listener = (notices: readonly Notice[], outcome: Outcome) => void;
+
+/** How far to look behind a rejected notice for one that the receiver takes. */
+const LOOKAHEAD = 100;
+/** News cuts the wait for a retry down to this. */
+const SHORTEST_RETRY_MS = 200;
+const STOP_WAIT_MS = 1000;
+
+export class Delivery {
+  receiver: ReceiverConfig;
+  readonly backlog: Backlog;
+
+  readonly #core: Services;
+  readonly #listeners = new Set<Listener>();
+  readonly #running: Promise<void>;
+  #courier: Carrier;
+  #trouble: Trouble | undefined;
+  /** The receiver has been rejecting for long enough to have raised its alarm. */
+  #stuck = false;
+  #earliest = -Infinity;
+  #refreshAt = -Infinity;
+  /** The ids of the alarms that this round of refreshing has yet to send. */
+  #stale: string[] = [];
+  #news = false;
+  #wake: () => void = () => undefined;
+  #stopped = false;
+
+  constructor(core: Services, { receiver, backlog }: Route, courier: Carrier) {
+    this.#core = core;
+    this.receiver = receiver;
+    this.backlog = backlog;
+    this.#courier = courier;
+    backlog.onReleased = () => this.#nudge();
+    this.#running = this.#run();
+  }
+
+  /** The receiver's settings have changed, so it is worth trying at once. */
+  reconfigure(receiver: ReceiverConfig, courier: Carrier): void {
+    this.#courier.close();
+    this.receiver = receiver;
+    this.#courier = courier;
+    this.#refreshAt = -Infinity;
+    this.#nudge();
+  }
+
+  /** Hears of each attempt. Returns the way to stop. */
+  listen(listener: Listener): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  /** An attempt under way gets a moment to finish, or the next start would send it again. */
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    this.#wake();
+    await new Promise<void>((resolve) => {
+      this.#core.clock.after(STOP_WAIT_MS, resolve);
+      void this.#running.then(resolve);
+    });
+    this.#courier.close();
+  }
+
+  get #habits(): Habits {
+    return RECEIVER_KINDS[this.receiver.kind];
+  }
+
+  #nudge(): void {
+    this.#news = true;
+    this.#wake();
+  }
+
+  async #run(): Promise<void> {
+    const { clock } = this.#core;
+    while (!this.#stopped) {
+      this.#news = false;
+      const outcome = await this.#attempt().catch((error: unknown): Outcome => ({
+        kind: 'failed',
+        problem: messageOf(error),
+      }));
+      const { pace, longestRetry, refreshEvery } = this.#habits;
+      const now = clock.now();
+      if (outcome) this.#judge(outcome);
+      if (!outcome) await this.#sleep(now, refreshEvery === undefined ? Infinity : this.#refreshAt);
+      else if (this.#trouble) await this.#sleep(now + SHORTEST_RETRY_MS, now + retryDelay(this.#trouble, longestRetry));
+      else if (pace) await this.#sleep((this.#earliest = nextInPace(this.#earliest, now, pace)), this.#earliest);
+    }
+  }
+
+  /** Until `latest`, or with news until `earliest`. */
+  #sleep(earliest: number, latest: number): Promise<void> {
+    const { clock } = this.#core;
+    return new Promise<void>((resolve) => {
+      let timer: Timer | undefined;
+      this.#wake = () => {
+        timer?.cancel();
+        const deadline = this.#news ? earliest : latest;
+        if (this.#stopped || deadline <= clock.now()) resolve();
+        else if (deadline < Infinity) timer = clock.at(deadline, resolve);
+      };
+      this.#wake();
+    });
+  }
+
+  /** Undefined when there is nothing to send. */
+  async #attempt(): Promise<Outcome | undefined> {
+    const { clock, alarms } = this.#core;
+    const { batch, refreshEvery } = this.#habits;
+    const notices = (await this.backlog.peek(batch)).map(({ notice }) => notice);
+    if (notices.length > 0 && this.#stuck) return this.#stepOver();
+
+    const heartbeatDue = refreshEvery !== undefined && this.#refreshAt <= clock.now();
+    if (heartbeatDue && !(this.#trouble && notices.length > 0)) {
+      this.#refreshAt = clock.now() + refreshEvery;
+      this.#stale = alarms.open().flatMap((alarm) => (concerns(alarm, this.receiver) ? [alarm.id] : []));
+      return this.#send([]);
+    }
+    if (notices.length > 0) {
+      const outcome = await this.#send(notices);
+      if (outcome.kind === 'delivered') this.backlog.remove(notices.length);
+      return outcome;
+    }
+    // Only behind an empty backlog is what is open also what the receiver has been told.
+    while (this.backlog.size === 0 && this.#stale.length > 0) {
+      const open = this.#stale.splice(0, batch).flatMap((id) => alarms.find(id) ?? []);
+      if (open.length > 0) return this.#send(open.map(raisedNotice));
+    }
+    return undefined;
+  }
+
+  /**
+   * A rejected notice is given up only when the receiver takes a later one, which proves that the notice is at fault.
+   * A receiver that rejects everything loses nothing.
+   */
+  async #stepOver(): Promise<Outcome | undefined> {
+    const rejected: [Notice, string][] = [];
+    let outcome: Outcome | undefined;
+    for (const { notice } of await this.backlog.peek(LOOKAHEAD)) {
+      outcome = await this.#send([notice]);
+      if (outcome.kind !== 'rejected') break;
+      rejected.push([notice, outcome.problem]);
+    }
+    if (outcome?.kind !== 'delivered') return outcome;
+    // The receiver may have been mended in the middle of this round.
+    const again = rejected[0] && (await this.#send([rejected[0][0]]));
+    if (again?.kind === 'delivered') this.backlog.remove(1);
+    if (again && again.kind !== 'rejected') return again;
+    const receiver = this.receiver.name;
+    for (const [{ id, connection, text }, problem] of rejected) {
+      const cause = `receiver ${receiver} takes other notices but not this one (${problem}), so it is given up: ${text}`;
+      const detail = { receiver, notice: id };
+      this.#core.journal.record<AlarmDetails>({ kind: 'notice-rejected', connection, cause, detail });
+    }
+    this.backlog.remove(rejected.length + 1);
+    return outcome;
+  }
+
+  async #send(notices: readonly Notice[]): Promise<Outcome> {
+    if (this.#stopped) return { kind: 'failed', problem: 'delivery has stopped' };
+    const outcome = await this.#courier.send(notices);
+    for (const listener of this.#listeners) listener(notices, outcome);
+    return outcome;
+  }
+
+  #judge({ kind, problem }: Outcome): void {
+    if (this.#stopped) return;
+    const { clock, alarms, log } = this.#core;
+    const { name } = this.receiver;
+    const condition = { alarm: 'receiver-failing', subject: name } as const;
+    this.backlog.problem = problem ?? null;
+    this.#stuck = false;
+    if (kind === 'delivered') {
+      this.#trouble = undefined;
+      return alarms.set(condition, problem === undefined ? null : `receiver ${name} works only in part: ${problem}`);
+    }
+    if (!this.#trouble) log.warn({ receiver: name }, `delivery failed and will be tried again: ${problem}`);
+    this.#trouble = { since: this.#trouble?.since ?? clock.now(), attempts: (this.#trouble?.attempts ?? 0) + 1 };
+    // It may come back having forgotten everything.
+    this.#refreshAt = -Infinity;
+    if (!isFailing(this.#trouble, clock.now())) return;
+    this.#stuck = kind === 'rejected';
+    alarms.set(condition, `receiver ${name} gets no alarms: ${problem}`);
+  }
+}

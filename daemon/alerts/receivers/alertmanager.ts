@@ -1,0 +1,52 @@
+// Prometheus Alertmanager, API v2. The labels are an alert's identity.
+import type { Notice } from '../../../rules/alerting/notice.ts';
+import { isoTime } from '../../../rules/time.ts';
+import type { ReceiverOf } from '../../config/alerts.ts';
+import { poster } from './post.ts';
+import type { Send } from './sender.ts';
+
+const API = '/api/v2/alerts';
+/** The heartbeat lapses long before any alarm does, so a dead daemon is not taken for a recovery. */
+const HEARTBEAT_LIFE_MS = 3 * 60_000;
+const ALARM_LIFE_MS = 24 * 3_600_000;
+
+export function sender(config: ReceiverOf<'alertmanager'>): Send {
+  const url = new URL(config.url);
+  const path = url.pathname.replace(/\/+$/, '');
+  url.pathname = path.endsWith(API) ? path : path + API;
+  const post = poster({ ...config, url: url.href });
+  const common = { job: 'notrufd', ...config.labels };
+  return (notices) => {
+    const alerts = notices.length > 0 ? notices.map((notice) => alertOf(notice, common)) : [heartbeat(common)];
+    return post(JSON.stringify(alerts));
+  };
+}
+
+function alertOf(
+  { event, alarm, connection, subject, severity, text, alarmId, since, at }: Notice,
+  common: object,
+): object {
+  const end = event === 'cleared' ? Date.parse(at) : Date.now() + ALARM_LIFE_MS;
+  return {
+    labels: {
+      ...common,
+      alertname: alarm,
+      severity,
+      connection: connection ?? undefined,
+      subject: subject ?? undefined,
+    },
+    annotations: { summary: text, alarm_id: alarmId },
+    startsAt: since,
+    // It refuses an end before the start, which a clock that was set back would give.
+    endsAt: isoTime(Math.max(end, Date.parse(since))),
+  };
+}
+
+function heartbeat(common: object): object {
+  return {
+    labels: { ...common, alertname: 'notrufd-heartbeat', severity: 'none' },
+    annotations: { summary: 'notrufd is running. When this alert ends, its alarms are out of date.' },
+    startsAt: isoTime(Date.now()),
+    endsAt: isoTime(Date.now() + HEARTBEAT_LIFE_MS),
+  };
+}

@@ -1,0 +1,24 @@
+import type { Pace } from '../../../rules/alerting/retries.ts';
+import type { ReceiverConfig, ReceiverOf } from '../../config/alerts.ts';
+import type { Send } from './sender.ts';
+
+export interface Habits {
+  /** The most notices in one message. */
+  readonly batch: number;
+  readonly longestRetry: number;
+  readonly pace?: Pace;
+  /** For one that forgets: this often it gets a message without notices, and then every open alarm again. */
+  readonly refreshEvery?: number;
+}
+
+interface Kind<Name extends ReceiverConfig['kind']> extends Habits {
+  load(): Promise<{ sender(config: ReceiverOf<Name>): Send }>;
+}
+
+export const RECEIVER_KINDS: { readonly [Name in ReceiverConfig['kind']]: Kind<Name> } = {
+  webhook: { load: () => import('./webhook.ts'), batch: 1, longestRetry: 10_000 },
+  alertmanager: { load: () => import('./alertmanager.ts'), batch: 100, longestRetry: 10_000, refreshEvery: 60_000 },
+  // A burst of traps would overflow the manager's socket buffer unnoticed.
+  snmp: { load: () => import('./snmp.ts'), batch: 1, longestRetry: 10_000, pace: { burst: 50, spacing: 5 } },
+  email: { load: () => import('./email.ts'), batch: 500, longestRetry: 60_000, pace: { burst: 10, spacing: 10_000 } },
+};
