@@ -1,5 +1,6 @@
 import type { Store } from '../state/store.ts';
 import type { Alarms } from './alerts/alarms.ts';
+import type { CallLog } from './calls/call-log.ts';
 import type { Desk } from './calls/desk.ts';
 import type { Clock } from './clock.ts';
 import type { Config } from './config/config.ts';
@@ -24,6 +25,7 @@ export interface Core {
   readonly fleet: Fleet;
   readonly requests: Requests;
   readonly desk: Desk;
+  readonly calls: CallLog;
   readonly control: ControlServer;
   status(): Status;
 }

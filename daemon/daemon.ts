@@ -6,6 +6,7 @@ import { selectRemembered } from '../state/remembered.ts';
 import { select } from '../state/statement.ts';
 import { Store } from '../state/store.ts';
 import { Alarms } from './alerts/alarms.ts';
+import { CallLog } from './calls/call-log.ts';
 import { Desk } from './calls/desk.ts';
 import { createEngine } from './calls/engines.ts';
 import { systemClock } from './clock.ts';
@@ -35,6 +36,7 @@ export class Daemon implements Core {
   readonly fleet: Fleet;
   readonly requests: Requests;
   readonly desk: Desk;
+  readonly calls: CallLog;
   readonly control: ControlServer;
 
   readonly #engine: Engine;
@@ -61,6 +63,7 @@ export class Daemon implements Core {
     this.fleet.configure(config);
     this.requests = new Requests(this.fleet, journal, store, clock);
     this.desk = new Desk(this.fleet, config);
+    this.calls = new CallLog(this);
     this.watch = new Watch(store, journal, clock);
     this.control = new ControlServer(log);
     handleCommands(this);
@@ -93,11 +96,13 @@ export class Daemon implements Core {
   }
 
   async stop(cause: string): Promise<void> {
+    await this.#engine.drain?.();
     this.control.close();
     this.fleet.stop();
     this.requests.stop();
     this.watch.pause();
     await this.#engine.close();
+    this.calls.stop();
     for (const service of this.#services.toReversed()) await this.#attempt('stop', () => service.stop());
     this.journal.record({ kind: 'stopped', cause });
     await this.store.close().finally(this.#unlock);

@@ -56,6 +56,7 @@ export interface Engine {
   prober(target: ProbeTarget, onLookup: (problem: string | null) => void): Prober;
   /** Opens and closes listeners. If it rejects, nothing has changed. */
   configure(config: Config): Promise<void>;
-  /** Lets call set-ups finish, then closes every socket. */
+  /** Takes no more calls that it would have to carry, and resolves when those being set up are through. */
+  drain?(): Promise<void>;
   close(): Promise<void>;
 }

@@ -6,9 +6,9 @@ export type Log = Logger;
 /** Past this, lines are dropped: a reader that has stopped must not stop the daemon. */
 const BACKLOG_BYTES = 8 * 1024 * 1024;
 
-/** JSON lines on standard error. */
-export function createLog(level: string): Log {
-  const stream = destination({ dest: 2, sync: false, maxLength: BACKLOG_BYTES });
+/** JSON lines, on standard error unless a file is named. */
+export function createLog(level: string, file?: string): Log {
+  const stream = destination({ dest: file ?? 2, sync: false, maxLength: BACKLOG_BYTES });
   stream.on('error', () => undefined);
   const formatters = { level: (label: string) => ({ level: label }) };
   return pino({ level, base: null, timestamp: stdTimeFunctions.isoTime, formatters }, stream);

@@ -13,8 +13,8 @@ function load(file: string): Promise<Loaded> {
   return offThread<typeof loadConfig>(new URL('./config/load.js', import.meta.url), 'loadConfig', [file]);
 }
 
-/** Never returns once the daemon has started. */
-export async function runProcess(file: string): Promise<void> {
+/** Resolves when the daemon is ready. From then on it owns the process, and ends it on SIGTERM or SIGINT. */
+export function runProcess(file: string, logFile?: string): Promise<Daemon> {
   // Starting, reloading and stopping take turns, so a signal is safe at any moment.
   let turn: Promise<unknown> = Promise.resolve();
   const inTurn = <T>(work: (daemon: Daemon) => Promise<T>): Promise<T> => {
@@ -27,13 +27,13 @@ export async function runProcess(file: string): Promise<void> {
   for (const signal of ['SIGTERM', 'SIGINT']) {
     process.on(signal, () => void inTurn((daemon) => exit(daemon, `stopped by ${signal}`, 0)).catch(() => undefined));
   }
-  const starting = start(file, reloadNow);
-  await starting;
+  const starting = start(file, logFile, reloadNow);
+  return starting;
 }
 
-async function start(file: string, reloadNow: () => Promise<unknown>): Promise<Daemon> {
+async function start(file: string, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Daemon> {
   const { config, warnings } = await load(file);
-  const log = createLog(config.logLevel);
+  const log = createLog(config.logLevel, logFile);
   const daemon = new Daemon(config, log);
   for (const warning of warnings) log.warn(warning);
   daemon.control.handle('reload', z.unknown(), reloadNow);

@@ -4,7 +4,7 @@ import type { Query, Statement } from './statement.ts';
 import type { Job, Reply } from './store-thread.ts';
 
 const RETRY_MS = 1000;
-/** How many bulk statements may wait for a failing disk. Changes of state always wait. */
+/** How many bulk records may wait for a failing disk. Changes of state always wait. */
 const MAX_BULK_BACKLOG = 200_000;
 
 /**
@@ -22,6 +22,7 @@ export class Store {
   #replies: ((reply: Reply) => void)[] = [];
   #waiting: Statement[] = [];
   #watchers: ((problem: string | null) => void)[] = [];
+  #bulkRows = 0;
   #busy = false;
   #closed = false;
   /** Undefined until the first write. */
@@ -36,10 +37,11 @@ export class Store {
     this.#schedule();
   }
 
-  /** For records that may be lost rather than fill the memory. Returns whether they were taken. */
-  writeBulk(statements: readonly Statement[]): boolean {
-    if (this.#waiting.length > MAX_BULK_BACKLOG) return false;
-    for (const statement of statements) this.write(statement);
+  /** For `rows` records that may be lost rather than fill the memory. Returns whether they were taken. */
+  writeBulk(statement: Statement, rows: number): boolean {
+    if (this.#bulkRows + rows > MAX_BULK_BACKLOG) return false;
+    this.#bulkRows += rows;
+    this.write(statement);
     return true;
   }
 
@@ -78,11 +80,13 @@ export class Store {
   async #flush(): Promise<void> {
     const statements = this.#waiting;
     const watchers = this.#watchers;
+    const bulkRows = this.#bulkRows;
     this.#waiting = [];
     this.#watchers = [];
     const reply = await this.#run({ kind: 'write', statements });
     const problem = 'error' in reply ? `cannot write to the database in ${this.#stateDir}: ${reply.error}` : null;
     if (problem !== null) this.#waiting = statements.concat(this.#waiting);
+    else this.#bulkRows -= bulkRows;
     const refusals = 'rows' in reply ? reply.rows.map(String) : [];
     for (const refusal of refusals) this.onRefusal(refusal);
     for (const watcher of watchers) watcher(problem ?? refusals[0] ?? null);

@@ -4,6 +4,7 @@ import type { Profile } from '../../rules/profiles/profile.ts';
 import { addressedConnection, isEmergency, type Called } from '../../rules/routing/directory.ts';
 import { route, type Route } from '../../rules/routing/route.ts';
 import type { Config } from '../config/config.ts';
+import type { Destination } from '../engine.ts';
 import type { Fleet } from '../monitor/fleet.ts';
 import { listValues, parseAddress, type Via } from '../sip/fields.ts';
 import type { Endpoint } from '../sip/flow.ts';
@@ -51,6 +52,16 @@ export class Desk {
 
   get profile(): Profile {
     return PROFILES[this.#config.profile];
+  }
+
+  /** The configured way to a far end, for its certificate and source address. */
+  destinationAt(endpoint: Endpoint): Destination | undefined {
+    const paths = [...(this.#farEnds.at(endpoint) ?? [])].flatMap((connection) => connection.paths);
+    const { address, port } = endpoint;
+    return paths.find(
+      (path) =>
+        path.config.target.uri.host === address || (path.endpoint?.address === address && path.endpoint.port === port),
+    )?.config.target;
   }
 
   knows(address: string): boolean {

@@ -2,15 +2,18 @@
 import { Failure, messageOf } from '../../rules/failure.ts';
 import type { Core } from '../core.ts';
 import type { Config } from '../config/config.ts';
+import type { ListenerConfig, Role } from '../config/sip.ts';
 import type { Engine, Prober, ProbeTarget } from '../engine.ts';
 import { quietWarnings } from '../log.ts';
 import { optionsProber } from '../probes/options.ts';
 import { credentialsFor } from '../probes/peer.ts';
-import { header } from '../sip/message.ts';
-import { responseTo, type Answer } from '../sip/responses.ts';
+import { tagOf } from '../sip/fields.ts';
+import type { Flow } from '../sip/flow.ts';
+import { header, headerValue } from '../sip/message.ts';
+import { refusal, responseTo, type Answer } from '../sip/responses.ts';
 import { SipStack } from '../sip/stack.ts';
 import type { Incoming } from '../sip/transactions.ts';
-import type { Desk } from './desk.ts';
+import { Proxy } from './proxy/proxy.ts';
 import { redirectAnswer } from './redirect.ts';
 
 const ALLOW = header('Allow', 'INVITE, ACK, CANCEL, OPTIONS');
@@ -21,21 +24,23 @@ export function answerToOther(method: string): Answer {
   return method === 'CANCEL' || method === 'BYE' ? { status: 481 } : { status: 405, headers: [ALLOW] };
 }
 
+const NOT_OUR_DIALOG = refusal(403, 'its Route does not show a dialog that was set up here');
+
 export class EmbeddedEngine implements Engine {
+  readonly #core: Core;
   readonly #sip: SipStack;
-  readonly #desk: () => Desk;
   readonly #warn: ReturnType<typeof quietWarnings>;
+  #proxy: Proxy | undefined;
+  #listeners: readonly ListenerConfig[] = [];
 
   constructor(core: Core) {
-    const { clock, log } = core;
-    const desk = (): Desk => core.desk;
-    this.#desk = desk;
-    this.#warn = quietWarnings(log, clock);
+    this.#core = core;
+    this.#warn = quietWarnings(core.log, core.clock);
     this.#sip = new SipStack({
-      clock,
-      knows: (address) => desk().knows(address),
+      clock: core.clock,
+      knows: (address) => core.desk.knows(address),
       request: (incoming) => this.#request(incoming),
-      stray: () => undefined,
+      stray: (response) => this.#proxy?.stray(response),
       refused: (why, { address }) => this.#warn(`refused: ${why}`, { source: address }),
       fault: (error) => this.#warn('a SIP message could not be handled', { err: error }),
     });
@@ -45,14 +50,23 @@ export class EmbeddedEngine implements Engine {
     return optionsProber(this.#sip, target, onLookup);
   }
 
-  async configure({ sip }: Config): Promise<void> {
-    const { listen, limits, dnsServers, serverTls } = sip;
-    const tls = serverTls && { credentials: credentialsFor(serverTls.files), clientNames: serverTls.clientNames };
+  async configure({ sip, fallbacks }: Config): Promise<void> {
+    const { listen, limits, dnsServers, ownTls, clientNames } = sip;
+    const tls = ownTls && { credentials: credentialsFor(ownTls), clientNames };
+    // Requests leave from the first listener that can reach their target, and that should be the proxy's.
+    const listeners = listen.toSorted((a, b) => Number(b.role === 'proxy') - Number(a.role === 'proxy'));
+    this.#proxy ??= await Proxy.restore(this.#core, this.#sip);
     try {
-      await this.#sip.configure({ listeners: listen, limits, dnsServers, tls });
+      await this.#sip.configure({ listeners, limits, dnsServers, tls });
     } catch (error) {
       throw new Failure(`${messageOf(error)}; correct sip.listen, or free the port`);
     }
+    this.#listeners = listen;
+    if (listeners[0]?.role === 'proxy') this.#proxy.ways.prepare(fallbacks.values());
+  }
+
+  async drain(): Promise<void> {
+    await this.#proxy?.drain(this.#core.config.sip.drainTimeout);
   }
 
   close(): Promise<void> {
@@ -60,19 +74,49 @@ export class EmbeddedEngine implements Engine {
   }
 
   #request(incoming: Incoming): void {
-    const { request, via, flow } = incoming;
+    const { request, flow } = incoming;
+    // A dialog is relayed whatever it comes in by, since a reload may have changed the listeners under it.
+    if (headerValue(request, 'route') !== undefined && this.#proxy?.relays(incoming)) return;
+    const proxy = this.#roleOf(flow) === 'redirect' ? undefined : this.#proxy;
+    if (request.method === 'OPTIONS' && proxy?.draining) return incoming.reply(refusal(503, 'shutting down'));
+    if (proxy && !['OPTIONS', 'CANCEL'].includes(request.method) && tagOf(request, 'to') !== undefined) {
+      return incoming.reply(NOT_OUR_DIALOG);
+    }
     if (request.method !== 'INVITE') return incoming.reply(answerToOther(request.method));
-    const desk = this.#desk();
-    const refused = flow.listener ? desk.refuseSource(flow.remote, via) : { status: 403 as const };
+    this.#call(incoming, proxy);
+  }
+
+  #call(incoming: Incoming, proxy: Proxy | undefined): void {
+    const { request, via, flow } = incoming;
+    const { desk, calls } = this.#core;
+    const refused = flow.listener ? desk.refuseSource(flow.remote, via) : refusal(403, 'this socket takes no calls');
     if (refused) {
       this.#warn('a call was refused for its source', { source: flow.remote.address });
       return incoming.reply(refused);
     }
     const call = desk.take(request);
-    const answer = 'status' in call ? call : redirectAnswer(call, desk.plan(call), desk.profile.redirectStatus);
-    // With no room for a transaction the call is still answered: the caller's repeats stand in for ours.
-    const transaction = incoming.begin();
-    if (transaction) transaction.respond(responseTo(request, answer));
-    else incoming.reply(answer);
+    if ('status' in call) return answerCall(incoming, call);
+    if (proxy) return proxy.call(incoming, call);
+    const plan = desk.plan(call);
+    const answer = redirectAnswer(call, plan, desk.profile.redirectStatus);
+    answerCall(incoming, answer);
+    calls.redirected(call, flow.remote, plan, answer);
   }
+
+  /** A socket outlasts a reload that changes its role. */
+  #roleOf({ listener }: Flow): Role | undefined {
+    if (!listener) return undefined;
+    const { transport, address, port } = listener;
+    const current = this.#listeners.find(
+      (each) => each.port === port && each.transport === transport && each.address === address,
+    );
+    return (current ?? (listener as ListenerConfig)).role;
+  }
+}
+
+/** With no room for a transaction the call is still answered: the caller's repeats stand in for ours. */
+function answerCall(incoming: Incoming, answer: Answer): void {
+  const transaction = incoming.begin();
+  if (transaction) transaction.respond(responseTo(incoming.request, answer));
+  else incoming.reply(answer);
 }

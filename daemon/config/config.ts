@@ -7,6 +7,7 @@ import { checkSwitches, switchesFields } from './switches.ts';
 import { checkReports, reportsFields } from './reports.ts';
 import { checkAlerts, alertsFields } from './alerts.ts';
 import { checkHttp, httpFields } from './http.ts';
+import { callsFields, checkProxy } from './calls.ts';
 import { connectionsSection, resolveConnections, resolveDestination } from './connections.ts';
 import { oneOf, section, sipUri } from './fields.ts';
 import type { Findings } from './findings.ts';
@@ -26,6 +27,7 @@ export function configSchema(dir: string) {
     connections: connectionsSection(dir),
     defaultDestination: sipUri.optional(),
     announcement: sipUri.optional(),
+    ...callsFields,
     ...switchesFields(dir),
     ...reportsFields(dir),
     ...alertsFields(dir),
@@ -40,7 +42,7 @@ export function resolveConfig(given: z.output<ReturnType<typeof configSchema>>, 
   const resolveTls = tlsResolver(findings);
   const sip = resolveSip(given.sip, resolveTls, findings);
   const timings = overlayTimings(profile.timings, given.timings, profile, ['timings'], findings);
-  const around = { profile, timings, tls: sip.tls, resolveTls, findings };
+  const around = { profile, timings, rerouteOn: given.rerouteOn, tls: sip.tls, resolveTls, findings };
   const fallbacks = new Map<Fallback, Destination>();
   for (const key of FALLBACKS) {
     const uri = given[key];
@@ -60,6 +62,7 @@ export type Config = Readonly<ReturnType<typeof resolveConfig>>;
 
 /** Each looks at its own keys in the light of the whole. */
 export const CHECKS: readonly ((config: Config, findings: Findings) => void)[] = [
+  checkProxy,
   checkSwitches,
   checkReports,
   checkAlerts,

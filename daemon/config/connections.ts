@@ -7,6 +7,7 @@ import type { Directory } from '../../rules/routing/directory.ts';
 import { FALLBACKS } from '../../rules/routing/route.ts';
 import type { Destination, ProbeTarget } from '../engine.ts';
 import { transportOf, type SipUri } from '../sip/uri.ts';
+import { rerouteOnField } from './calls.ts';
 import type { KeyPath } from './document.ts';
 import { field, flag, identifier, integer, ipAddress, list, section, sipUri, suggest, text } from './fields.ts';
 import type { Findings } from './findings.ts';
@@ -27,6 +28,7 @@ export interface ConnectionConfig {
   readonly paths: readonly PathConfig[];
   readonly substitute: string | undefined;
   readonly timings: Timings;
+  readonly rerouteOn: readonly string[];
   /** Its address is a gateway that also sends us other people's calls. */
   readonly gateway: boolean;
 }
@@ -56,6 +58,7 @@ export function connectionsSection(dir: string) {
       from: sipUri.optional(),
       requestUri: sipUri.optional(),
       tls: section({ ...tlsFileFields(dir), name: text.optional() }).optional(),
+      rerouteOn: rerouteOnField.optional(),
       gateway: flag.default(false),
     }),
   );
@@ -66,6 +69,7 @@ type Given = z.output<ReturnType<typeof connectionsSection>>[number];
 export interface Surroundings {
   readonly profile: Profile;
   readonly timings: Timings;
+  readonly rerouteOn: readonly string[];
   readonly tls: GivenTlsFiles;
   readonly resolveTls: ReturnType<typeof tlsResolver>;
   readonly findings: Findings;
@@ -93,9 +97,9 @@ export function resolveConnections(
   checkIds(given, findings);
   const connections = given.map((each, index): ConnectionConfig => {
     const at = ['connections', index];
-    const { id, name, number, type, substitute, gateway } = each;
+    const { id, name, number, type, substitute, gateway, rerouteOn = around.rerouteOn } = each;
     const timings = overlayTimings(around.timings, each.timings, profile, [...at, 'timings'], findings);
-    return { id, name, number, type, substitute, gateway, timings, paths: resolvePaths(each, at, around) };
+    return { id, name, number, type, substitute, gateway, rerouteOn, timings, paths: resolvePaths(each, at, around) };
   });
   return { connections, directory: buildDirectory(given, profile, findings) };
 }

@@ -17,10 +17,14 @@ export interface ListenerConfig extends Listener {
 export interface SipConfig {
   readonly listen: readonly ListenerConfig[];
   readonly trusted: readonly Subnet[];
+  /** Names for the sources of calls, in their records. */
+  readonly trunks: readonly { readonly name: string; readonly from: readonly Subnet[] }[];
+  readonly drainTimeout: number;
   /** What connections start from; it may be incomplete. */
   readonly tls: GivenTlsFiles;
-  /** Set when a listener is TLS. */
-  readonly serverTls: { readonly files: TlsFiles; readonly clientNames: readonly string[] } | undefined;
+  /** The same, if it is complete. */
+  readonly ownTls: TlsFiles | undefined;
+  readonly clientNames: readonly string[];
   readonly dnsServers: readonly string[];
   readonly limits: Limits;
 }
@@ -41,6 +45,8 @@ export function sipSection(dir: string) {
   return section({
     listen: list(section({ uri: sipUri, role: oneOf<Role>(['redirect', 'proxy']), advertise: host.optional() })),
     trusted: list(subnet),
+    trunks: list(section({ name: text, from: list(subnet) })),
+    drainTimeout: duration(0, 600_000).default(30_000),
     tls: section({ ...tlsFileFields(dir), clientNames: list(text) }).prefault({}),
     dnsServers: list(dnsServer),
     limits: section({
@@ -58,7 +64,7 @@ export function resolveSip(
 ): SipConfig {
   const { clientNames, ...tls } = given.tls;
   const taken = new Map<string, number>();
-  let serverTls: SipConfig['serverTls'];
+  const ownTls = tls.cert && tls.key && tls.ca ? resolveTls(tls, ['sip', 'tls']) : undefined;
   const listen = given.listen.map(({ uri, role, advertise }, index): ListenerConfig => {
     const path = ['sip', 'listen', index, 'uri'];
     const listener = { transport: transportOf(uri) ?? 'udp', address: uri.host, port: portOf(uri), advertise, role };
@@ -69,12 +75,11 @@ export function resolveSip(
     const other = taken.get(socket);
     if (other !== undefined) findings.error(path, `${socket} is already used on line ${other}; choose another port`);
     taken.set(socket, findings.lineOf(path));
-    const files = listener.transport === 'tls' ? resolveTls(tls, path) : undefined;
-    if (files) serverTls = { files, clientNames };
+    if (listener.transport === 'tls') resolveTls(tls, path);
     return listener;
   });
   if (listen.length > 0 && given.trusted.length === 0) {
     findings.warning(['sip'], 'no source is trusted, so every call gets a 403; list your switches under sip.trusted');
   }
-  return { ...given, listen, tls, serverTls };
+  return { ...given, listen, tls, ownTls, clientNames };
 }

@@ -16,6 +16,7 @@ export const timingsSection = section({
   answersToRecover: integer(1, 1000),
   stableFor: duration(0, 24 * HOUR),
   inviteTimeout: duration(10, HOUR),
+  ringTimeout: duration(10, 24 * HOUR),
 }).partial();
 
 type Given = z.output<typeof timingsSection>;

@@ -51,6 +51,7 @@ export function handleCommands(core: Core): void {
   // For a command that is about to read the database.
   core.control.handle('sync', z.unknown(), () => {
     core.watch.save();
+    core.calls.flush();
     return core.store.synced();
   });
 }

@@ -24,7 +24,7 @@ export interface ClientHome {
   forget(key: string): void;
 }
 
-/** `abandoned`: no longer sent, for its time ran out or it was cancelled, but a response may yet come. */
+/** `abandoned`: no longer sent, for its time ran out or its transport failed, but a response may yet come. */
 type State = 'calling' | 'abandoned' | 'proceeding' | 'accepted' | 'completed' | 'terminated';
 
 export const INDIFFERENT: ClientUser = { response: () => undefined, timeout: () => undefined, error: () => undefined };
@@ -34,8 +34,8 @@ export function clientKey(branch: string, method: string): string {
 }
 
 export class ClientTransaction {
-  readonly flow: Flow;
   readonly size: number;
+  #flow: Flow;
   readonly #home: ClientHome;
   readonly #branch: string;
   readonly #method: string;
@@ -59,7 +59,7 @@ export class ClientTransaction {
     timers: TransactionTimers,
     user: ClientUser,
   ) {
-    this.flow = flow;
+    this.#flow = flow;
     this.#home = home;
     this.#branch = branch;
     this.#method = request.method;
@@ -84,12 +84,11 @@ export class ClientTransaction {
     return this.#method === 'INVITE';
   }
 
-  /** Gives up an INVITE. The CANCEL waits for a provisional response (9.1), and meanwhile the INVITE is not repeated. */
+  /** Gives up an INVITE. The CANCEL waits for a provisional response (9.1). */
   cancel(): void {
     if (this.#cancelled) return;
     this.#cancelled = true;
     if (this.#state === 'proceeding') this.#sendCancel();
-    else if (this.#state === 'calling') this.#enter('abandoned', this.#timers.linger);
   }
 
   /** Ends it without a word to anyone. */
@@ -103,10 +102,11 @@ export class ClientTransaction {
 
   receive(response: Response, flow: Flow): void {
     const user = this.#user;
+    if (!this.#flow.open) this.#flow = flow;
     const success = response.status >= 200 && response.status < 300;
     if (this.#state === 'accepted' || this.#state === 'completed') {
       if (this.#invite && success) user.response(response, flow);
-      else if (this.#ack && response.status >= 300) this.flow.send(this.#ack);
+      else if (this.#ack && response.status >= 300) this.#flow.send(this.#ack);
       return;
     }
     if (response.status < 200) this.#proceed();
@@ -114,7 +114,7 @@ export class ClientTransaction {
     else if (success) this.#finish('accepted');
     else {
       this.#ack = serialize(this.#sibling('ACK', response));
-      this.flow.send(this.#ack);
+      this.#flow.send(this.#ack);
       this.#finish('completed');
     }
     user.response(response, flow);
@@ -130,7 +130,7 @@ export class ClientTransaction {
   }
 
   #sendCancel(): void {
-    this.#home.start(this.flow, this.#branch, this.#sibling('CANCEL'), this.#cancelTimers(), INDIFFERENT);
+    this.#home.start(this.#flow, this.#branch, this.#sibling('CANCEL'), this.#cancelTimers(), INDIFFERENT);
     // 9.1: the final response may never come.
     this.#enter('proceeding', this.#timers.linger);
   }

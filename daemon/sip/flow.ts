@@ -31,6 +31,8 @@ export interface Flow {
   readonly local: Endpoint;
   /** The listener that it came in by; undefined for a socket that only sends our own requests. */
   readonly listener: Listener | undefined;
+  /** Whether we listen at `local`, so that the peer can send requests there later. */
+  readonly reachable: boolean;
   readonly open: boolean;
   /** Whether it has carried a message from the peer. */
   readonly proven: boolean;

@@ -21,6 +21,7 @@ export interface StreamOptions {
   readonly local: Endpoint;
   /** Undefined when we opened the connection. */
   readonly listener: Listener | undefined;
+  readonly reachable: boolean;
   readonly clock: Clock;
   readonly limits: Limits;
   receive(message: Message, flow: StreamFlow): void;
@@ -32,6 +33,7 @@ export class StreamFlow implements Flow {
   readonly remote: Endpoint;
   readonly local: Endpoint;
   readonly listener: Listener | undefined;
+  readonly reachable: boolean;
   open = true;
   proven = false;
   retired = false;
@@ -49,6 +51,7 @@ export class StreamFlow implements Flow {
     this.remote = { address: socket.remoteAddress ?? '', port: socket.remotePort ?? 0 };
     this.local = options.local;
     this.listener = options.listener;
+    this.reachable = options.reachable;
     this.#socket = socket;
     this.#options = options;
     this.#framer = new Framer(options.limits.messageSize);

@@ -47,6 +47,7 @@ export class Transports {
   /** UDP sockets for source addresses that have no listener. */
   readonly #senders = new Map<string, Promise<UdpSocket>>();
   readonly #streams = new Map<string, Promise<StreamFlow> | StreamFlow>();
+  readonly #accepted = new Map<string, StreamFlow>();
   readonly #sources = new Map<string, string>();
   #icmpSockets = 0;
   #strangers = { second: 0, requests: 0 };
@@ -81,6 +82,18 @@ export class Transports {
   async open(peer: Peer, connectTimeout = CONNECT_TIMEOUT_MS): Promise<Flow> {
     if (this.#closing.signal.aborted) throw new Error('shutting down');
     return peer.transport === 'udp' ? this.#openUdp(peer) : this.#openStream(peer, connectTimeout);
+  }
+
+  /** The connection that `peer` has open to us from that very port. */
+  accepted(peer: Peer): Flow | undefined {
+    const flow = this.#accepted.get(describeEndpoint(peer));
+    return flow?.open ? flow : undefined;
+  }
+
+  /** Where the peer of a flow reaches us, also when that flow came in by a listener on all addresses. */
+  async localOf({ local, remote }: Pick<Flow, 'local' | 'remote'>): Promise<Endpoint> {
+    if (!isAny(local.address)) return local;
+    return { address: this.#sources.get(remote.address) ?? (await this.#source(remote)), port: local.port };
   }
 
   /**
@@ -128,7 +141,8 @@ export class Transports {
     if (listener.transport === 'udp') return this.#bindUdp(listener, listener);
     return new StreamListener(listener, this.#door, this.#admission, (socket) => {
       const local = { address: listener.advertise ?? socket.localAddress ?? listener.address, port: listener.port };
-      this.#streamFlow(socket, listener, local, listener);
+      const flow = this.#streamFlow(socket, listener, { local, listener, reachable: true });
+      remember(this.#accepted, describeEndpoint({ ...flow.remote, transport: flow.transport }), flow, socket);
     }).listen();
   }
 
@@ -153,16 +167,19 @@ export class Transports {
     return this.#strangers.requests <= STRANGER_REQUESTS_PER_SECOND;
   }
 
-  #streamFlow(socket: Socket, { transport }: Listener | Peer, local: Endpoint, listener?: Listener): StreamFlow {
+  #streamFlow(
+    socket: Socket,
+    { transport }: Listener | Peer,
+    side: Pick<Flow, 'local' | 'listener' | 'reachable'>,
+  ): StreamFlow {
     return new StreamFlow(socket, {
+      ...side,
       transport: transport === 'tls' ? 'tls' : 'tcp',
-      local,
-      listener,
       clock: this.#owner.clock,
       limits: this.#limits,
       refused: this.#owner.refused,
       receive: (message, flow) => {
-        if (!listener || this.#withinShare(flow)) this.#receive(message, flow);
+        if (!side.listener || this.#withinShare(flow)) this.#receive(message, flow);
         else flow.close('too many requests');
       },
     });
@@ -181,11 +198,10 @@ export class Transports {
   async #openUdp(peer: Peer): Promise<Flow> {
     const listening = this.#listenerFor(peer);
     const socket = listening instanceof UdpSocket ? listening : await this.#sender(peer);
-    const { address } = socket.local;
-    return socket.flowTo(
-      peer,
-      isAny(address) ? (this.#sources.get(peer.address) ?? (await this.#source(peer))) : address,
-    );
+    const { address } = isAny(socket.local.address)
+      ? await this.localOf({ local: socket.local, remote: peer })
+      : socket.local;
+    return socket.flowTo(peer, address);
   }
 
   #sender(peer: Peer): Promise<UdpSocket> {
@@ -198,7 +214,7 @@ export class Transports {
     return sender;
   }
 
-  async #source(peer: Peer): Promise<string> {
+  async #source(peer: Endpoint): Promise<string> {
     const address = await localAddressFor(peer);
     this.#sources.set(peer.address, address);
     this.#owner.clock.after(ROUTE_MEMORY_MS, () => this.#sources.delete(peer.address));
@@ -215,9 +231,9 @@ export class Transports {
     const opening = connectStream({ ...peer, source }, this.#owner.clock, timeout, this.#closing.signal).then(
       (socket) => {
         const address = listener?.advertise ?? socket.localAddress ?? '';
-        const flow = this.#streamFlow(socket, peer, { address, port: listener?.port ?? socket.localPort ?? 0 });
-        this.#streams.set(key, flow);
-        socket.once('close', () => this.#streams.get(key) === flow && this.#streams.delete(key));
+        const local = { address, port: listener?.port ?? socket.localPort ?? 0 };
+        const flow = this.#streamFlow(socket, peer, { local, listener: undefined, reachable: listener !== undefined });
+        remember(this.#streams, key, flow, socket);
         return flow;
       },
     );
@@ -227,7 +243,12 @@ export class Transports {
   }
 }
 
-export function isAny(address: string): boolean {
+function remember(flows: Map<string, unknown>, key: string, flow: Flow, socket: Socket): void {
+  flows.set(key, flow);
+  socket.once('close', () => flows.get(key) === flow && flows.delete(key));
+}
+
+function isAny(address: string): boolean {
   return address === '0.0.0.0' || address === '::';
 }
 

@@ -114,6 +114,10 @@ class UdpFlow implements Flow {
     return this.#socket.listener;
   }
 
+  get reachable(): boolean {
+    return this.listener !== undefined;
+  }
+
   get open(): boolean {
     return this.#socket.open;
   }

@@ -7,6 +7,7 @@ export interface Timings {
   readonly answersToRecover: number;
   readonly stableFor: number;
   readonly inviteTimeout: number;
+  readonly ringTimeout: number;
 }
 
 export const N6_TIMINGS: Timings = {
@@ -17,9 +18,11 @@ export const N6_TIMINGS: Timings = {
   answersToRecover: 6,
   stableFor: 60_000,
   inviteTimeout: 10_000,
+  // In effect no limit: it only frees a call that both ends have forgotten.
+  ringTimeout: 86_400_000,
 };
 
-/** Where each figure is laid down. No text settles `probeTimeout`. */
+/** Where each figure is laid down. No text settles `probeTimeout` or `ringTimeout`. */
 export const TIMING_CLAUSES: Readonly<Partial<Record<keyof Timings, string>>> = {
   probeInterval: 'TR Notruf N6.1.1.1',
   missesToFail: 'TR Notruf N6.1.1.1',

@@ -18,7 +18,7 @@ export interface Profile {
   readonly matching: 'whole' | 'prefix';
   /** A called number, in capitals and without separators, in the one form that connections are looked up by. */
   nationalForm(number: string): string;
-  /** Matches the national form of an emergency number. */
+  /** Matches the national form of an emergency number. Its first group is the part that tells no caller's place. */
   readonly emergencyNumbers: RegExp;
   /** The look-up key for a connection's `number`, or undefined if the profile has no such number. */
   key(number: string): string | undefined;

@@ -6,7 +6,7 @@ export const us: Profile = {
   ...byPrefix(/^(\+1|1(?=911))/),
   name: 'us',
   timeZone: 'America/New_York',
-  emergencyNumbers: /^911$/,
+  emergencyNumbers: /^(911)$/,
   // ATIS-0500032 clause 15: six sendings, given up at 6.3 s.
   timings: { ...N6_TIMINGS, inviteTimeout: 6300 },
   timingClauses: { inviteTimeout: 'ATIS-0500032 clause 15' },

@@ -25,6 +25,16 @@ export function isEmergency(profile: Profile, called: Called): boolean {
   return numbersOf(profile, called).some((number) => profile.emergencyNumbers.test(number));
 }
 
+/** What may be recorded of what was called; undefined when that could give the caller's place away. */
+export function recordable(profile: Profile, called: Called): string | undefined {
+  if (called.kind === 'urn') return called.urn.slice(0, LONGEST_KEY).toLowerCase();
+  for (const number of numbersOf(profile, called)) {
+    const part = profile.emergencyNumbers.exec(number)?.[1];
+    if (part !== undefined) return part.slice(0, LONGEST_KEY);
+  }
+  return undefined;
+}
+
 export function isEmergencyUrn(urn: string): boolean {
   return /^urn:service:(test\.)?sos(\.[a-z0-9.-]+)?$/i.test(urn);
 }

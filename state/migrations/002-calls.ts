@@ -15,4 +15,16 @@ export const calls = `
     setup_ms  INTEGER           -- to the first ringing or final response
   ) STRICT;
   CREATE INDEX calls_by_time ON calls (at);
+
+  -- Signs our Record-Route and Via, so that a dialog is known again after a restart.
+  CREATE TABLE dialog_key (key TEXT NOT NULL) STRICT;
+  INSERT INTO dialog_key VALUES (hex(randomblob(32)));
+
+  -- Where a party to a dialog takes its requests, if that is not where the call came from or went to.
+  CREATE TABLE dialog_hops (
+    call_hash TEXT NOT NULL,
+    hop       TEXT NOT NULL,
+    at        INTEGER NOT NULL,
+    PRIMARY KEY (call_hash, hop)
+  ) STRICT;
 `;

@@ -5,41 +5,21 @@ import { localTime } from '../../../rules/time.ts';
 import { selectEvents, type EventFilter, type Stored } from '../../../state/events.ts';
 import { select } from '../../../state/statement.ts';
 import { eventJson } from '../../event-json.ts';
-import { configOption, positiveInteger, readLocation, timeArgument, type ConfigOption } from '../options.ts';
+import { addListingOptions, readListing, sayIfCut, type ListingOptions } from '../listing.ts';
 import { printJson, table } from '../output.ts';
 import { withDatabase } from '../state.ts';
 
-const DEFAULT_LIMIT = 200;
 const FOLLOW_MS = 250;
 
-interface Options extends ConfigOption {
-  readonly connection?: string;
-  readonly since?: string;
-  readonly limit?: number;
-  readonly follow?: true;
-  readonly json?: true;
-}
-
 export function eventsCommand(program: Command): void {
-  program
-    .command('events')
-    .description('show the journal, oldest first')
-    .option('--connection <id>', 'only this connection')
-    .option('--since <time>', 'from a time such as "2026-03-31 18:00", or a duration ago such as 2h')
-    .option('--limit <n>', `only the newest so many (default: ${DEFAULT_LIMIT}, or all with --since)`, positiveInteger)
-    .option('-f, --follow', 'go on showing new events')
-    .option('--json', 'as a JSON array; with --follow, as one object a line')
-    .addOption(configOption())
+  addListingOptions(program.command('events').description('show the journal, oldest first'))
+    .option('-f, --follow', 'go on showing new events; with --json, as one object a line')
     .action(showEvents);
 }
 
-async function showEvents(options: Options): Promise<void> {
-  const { stateDir, timeZone } = await readLocation(options);
-  const filter: EventFilter = {
-    connections: options.connection === undefined ? undefined : [options.connection.normalize()],
-    since: options.since === undefined ? undefined : timeArgument('--since', options.since, timeZone, -1),
-  };
-  const limit = options.limit ?? (options.since === undefined ? DEFAULT_LIMIT : undefined);
+async function showEvents(options: ListingOptions & { follow?: true }): Promise<void> {
+  const { stateDir, timeZone, connection, since, limit } = await readListing(options);
+  const filter: EventFilter = { connections: connection === undefined ? undefined : [connection], since };
   const print = (events: Stored[]): void => {
     if (options.json && !options.follow) printJson(events.map(eventJson));
     else if (options.json) for (const event of events) console.log(JSON.stringify(eventJson(event)));
@@ -52,9 +32,7 @@ async function showEvents(options: Options): Promise<void> {
     }
     let events = select(db, selectEvents({ ...filter, limit }));
     print(events);
-    if (options.limit === undefined && events.length === limit) {
-      console.error(`These are the newest ${limit}; --limit or --since shows more.`);
-    }
+    sayIfCut(options, events.length);
     let afterSeq = 0;
     while (options.follow) {
       afterSeq = events.at(-1)?.seq ?? afterSeq;

@@ -4,7 +4,9 @@ import { reportCommands } from './report.ts';
 import { importCommands } from './import.ts';
 import { tokenCommand } from './token.ts';
 import { backupCommand } from './backup.ts';
+import { callsCommand } from './calls.ts';
 import { checkCommand } from './check.ts';
+import { demoCommand } from './demo.ts';
 import { eventsCommand } from './events.ts';
 import { initCommand } from './init.ts';
 import { probeCommand } from './probe.ts';
@@ -14,6 +16,7 @@ import { statusCommand } from './status.ts';
 
 /** In the order of `--help`. A command imports what is heavy only when it runs. */
 export const COMMANDS: readonly ((program: Command) => void)[] = [
+  demoCommand,
   initCommand,
   checkCommand,
   runCommand,
@@ -21,6 +24,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   probeCommand,
   statusCommand,
   eventsCommand,
+  callsCommand,
   redirectCommand,
   alarmCommands,
   importCommands,

@@ -54,7 +54,6 @@ async function targetFor(text: string, config: Config | undefined): Promise<Prob
   if (configured) return configured.target;
   const plain = { uri, source: undefined, tls: undefined, from: undefined, requestUri: undefined, faultCodes: [] };
   if (transportOf(uri) !== 'tls') return plain;
-  const { cert, key, ca } = config?.sip.tls ?? {};
-  if (cert && key && ca) return { ...plain, tls: { files: { cert, key, ca }, name: uri.host } };
+  if (config?.sip.ownTls) return { ...plain, tls: { files: config.sip.ownTls, name: uri.host } };
   throw new Failure('TLS is mutual and needs a certificate; name a configuration that has sip.tls with -c');
 }

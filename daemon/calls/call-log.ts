@@ -1,0 +1,121 @@
+// A record for each call, written in batches. It holds no caller's number and no location.
+import { recordable } from '../../rules/routing/directory.ts';
+import { callHash } from '../../state/call-hash.ts';
+import { deleteCallsBefore, insertCalls, selectAnyCallBefore, type CallRecord } from '../../state/calls.ts';
+import type { Timer } from '../clock.ts';
+import type { Config } from '../config/config.ts';
+import type { Core } from '../core.ts';
+import { quietWarnings } from '../log.ts';
+import type { Endpoint } from '../sip/flow.ts';
+import { headerValue } from '../sip/message.ts';
+import type { Answer } from '../sip/responses.ts';
+import { unescape } from '../sip/uri.ts';
+import type { Call, Plan } from './desk.ts';
+import { subnetMatcher } from './sources.ts';
+
+const BATCH_MS = 500;
+const BATCH_ROWS = 250;
+const PRUNE_MS = 1000;
+const PRUNE_ROWS = 5000;
+const LONGEST_TRUNK = 64;
+
+export type CallOutcome = Pick<CallRecord, 'at' | 'role' | 'delivered' | 'reason' | 'status' | 'setupMs'>;
+
+type Services = Pick<Core, 'config' | 'clock' | 'log' | 'store' | 'desk' | 'fleet'>;
+
+export class CallLog {
+  readonly #core: Services;
+  readonly #followers = new Set<(record: CallRecord) => void>();
+  readonly #warn: ReturnType<typeof quietWarnings>;
+  #batch: CallRecord[] = [];
+  #flushTimer: Timer | undefined;
+  #pruneTimer: Timer | undefined;
+  #trunks: { config: Config; matchers: { name: string; matches: (address: string) => boolean }[] } | undefined;
+
+  constructor(core: Services) {
+    this.#core = core;
+    this.#warn = quietWarnings(core.log, core.clock);
+    this.#prune();
+  }
+
+  /** Hears of each finished call set-up. Returns the way to stop. */
+  follow(follower: (record: CallRecord) => void): () => void {
+    this.#followers.add(follower);
+    return () => this.#followers.delete(follower);
+  }
+
+  /** A redirect server knows where it sent the call, not whether it got there. */
+  redirected(call: Call, source: Endpoint, { hops, reason }: Plan, { status }: Answer): void {
+    const delivered = hops[0]?.target.id ?? null;
+    const at = this.#core.clock.utc();
+    this.record(call, source, { at, role: 'redirect', delivered, reason, status, setupMs: null });
+  }
+
+  record(call: Call, source: Endpoint, { at, role, delivered, reason, status, setupMs }: CallOutcome): void {
+    const { desk, fleet, clock } = this.#core;
+    const { request, addressed } = call;
+    const record: CallRecord = {
+      at,
+      callHash: callHash(headerValue(request, 'call-id') ?? ''),
+      role,
+      source: source.address,
+      trunk: this.#trunk(call, source),
+      called: recordable(desk.profile, call.called) ?? fleet.connection(addressed ?? '')?.config.number ?? '',
+      addressed,
+      delivered,
+      reason:
+        delivered === addressed && delivered !== null
+          ? null
+          : (reason ?? (addressed === null ? 'no-connection' : null)),
+      status,
+      setupMs,
+    };
+    if (this.#batch.push(record) >= BATCH_ROWS) this.flush();
+    else this.#flushTimer ??= clock.after(BATCH_MS, () => this.flush());
+    for (const follower of this.#followers) follower(record);
+  }
+
+  flush(): void {
+    this.#flushTimer?.cancel();
+    this.#flushTimer = undefined;
+    const batch = this.#batch;
+    this.#batch = [];
+    if (batch.length > 0 && !this.#core.store.writeBulk(insertCalls(batch), batch.length)) {
+      this.#warn('call records are being lost: storage has failed for too long');
+    }
+  }
+
+  stop(): void {
+    this.#pruneTimer?.cancel();
+    this.#pruneTimer = undefined;
+    this.flush();
+  }
+
+  /** The trunk group of RFC 4904, else the name that `sip.trunks` gives the source, else its address. */
+  #trunk({ request }: Call, { address }: Endpoint): string {
+    const group = /;tgrp=([^;@>?\s]+)/i.exec(headerValue(request, 'contact') ?? '')?.[1];
+    if (group !== undefined) return Buffer.from(unescape(group), 'latin1').toString().slice(0, LONGEST_TRUNK);
+    const { config } = this.#core;
+    if (this.#trunks?.config !== config) {
+      this.#trunks = {
+        config,
+        matchers: config.sip.trunks.map(({ name, from }) => ({ name, matches: subnetMatcher(from) })),
+      };
+    }
+    return this.#trunks.matchers.find(({ matches }) => matches(address))?.name ?? address;
+  }
+
+  #prune(): void {
+    const { clock, store } = this.#core;
+    this.#pruneTimer = clock.after(PRUNE_MS, () => {
+      const before = clock.utc() - this.#core.config.callRecords.retention;
+      void store
+        .read(selectAnyCallBefore(before))
+        .then(
+          (any) => any && store.writeBulk(deleteCallsBefore(before, PRUNE_ROWS), PRUNE_ROWS),
+          () => undefined,
+        )
+        .then(() => this.#pruneTimer && this.#prune());
+    });
+  }
+}

@@ -1,0 +1,138 @@
+// One INVITE to one hop, with the timers of TR Notruf N6.1.1.2.
+import { messageOf } from '../../../rules/failure.ts';
+import { STALL_MS, type Timings } from '../../../rules/monitoring/timings.ts';
+import type { Timer } from '../../clock.ts';
+import type { ClientTransaction } from '../../sip/client-transaction.ts';
+import { describeEndpoint, type Flow, type Peer } from '../../sip/flow.ts';
+import type { Request, Response } from '../../sip/message.ts';
+import { RFC_3261_TIMERS } from '../../sip/timers.ts';
+import type { Hop } from '../hops.ts';
+import type { ProxyContext } from './context.ts';
+
+/** Why a call leaves a hop that gave no final response. */
+export type Setback = 'silence' | 'refused' | 'stalled' | 'unanswered' | 'transport';
+
+export interface AttemptOwner {
+  /** The INVITE for this hop, and the branch in its top Via. */
+  inviteFor(attempt: Attempt, peer: Peer, flow: Flow): { branch: string; request: Request };
+  /** Every response but 100, also after `setback`. */
+  response(attempt: Attempt, response: Response): void;
+  /** At most once. */
+  setback(attempt: Attempt, setback: Setback): void;
+}
+
+/** After our own stall, what waits in the sockets is read before anyone is called silent. */
+const CATCH_UP_MS = 100;
+
+export class Attempt {
+  readonly hop: Hop;
+  readonly #context: ProxyContext;
+  readonly #owner: AttemptOwner;
+  readonly #timings: Timings;
+  readonly #startedAt: number;
+  /** `left`: the call no longer waits for it. */
+  #phase: 'silent' | 'trying' | 'ringing' | 'left' = 'silent';
+  #cancelled = false;
+  #transaction: ClientTransaction | undefined;
+  #timer: Timer | undefined;
+
+  constructor(context: ProxyContext, owner: AttemptOwner, hop: Hop, timings: Timings) {
+    this.hop = hop;
+    this.#context = context;
+    this.#owner = owner;
+    this.#timings = timings;
+    this.#startedAt = context.core.clock.now();
+    this.#wait(timings.inviteTimeout, (stalled) => {
+      const size = this.#transaction ? `INVITE of ${this.#transaction.size} bytes` : 'INVITE, still connecting,';
+      this.#leave(
+        'silence',
+        stalled ? undefined : `an ${size} got no response within ${timings.inviteTimeout / 1000} s`,
+      );
+    });
+    this.#connect();
+  }
+
+  /** Whether the far end has shown that it has the INVITE. */
+  get heard(): boolean {
+    return this.#phase === 'trying' || this.#phase === 'ringing';
+  }
+
+  /** A silent INVITE runs its course even so: it still tells whether the connection is alive. */
+  cancel(): void {
+    this.#cancelled = true;
+    this.#transaction?.cancel();
+    if (this.heard) this.#end();
+  }
+
+  #connect(): void {
+    const { ways, sip } = this.#context;
+    let where = '';
+    ways
+      .peerOf(this.hop)
+      .then(async (peer) => {
+        where = `${describeEndpoint(peer)}: `;
+        this.#send(peer, await sip.transports.open(peer, this.#timings.inviteTimeout + STALL_MS));
+      })
+      .catch((error: unknown) => this.#leave('refused', `an INVITE could not be sent: ${where}${messageOf(error)}`));
+  }
+
+  #send(peer: Peer, flow: Flow): void {
+    if (this.#cancelled || this.#phase === 'left') return this.#end();
+    const { core, sip } = this.#context;
+    // The far end may have been closing a used connection just as we wrote to it. That is no fault, once.
+    const mayReconnect = flow.proven && !this.#transaction;
+    const timeout = this.#startedAt + this.#timings.inviteTimeout - core.clock.now();
+    const timers = { ...RFC_3261_TIMERS, t1: core.desk.profile.inviteRepeat, timeout };
+    const { branch, request } = this.#owner.inviteFor(this, peer, flow);
+    const transaction = sip.transactions.send(flow, branch, request, timers, {
+      response: (response) => this.#response(response),
+      timeout: () => flow.retire(),
+      error: (cause) => {
+        transaction.cancel();
+        if (this.#phase !== 'silent' || flow.transport === 'udp') this.#leave('transport');
+        else if (mayReconnect) this.#connect();
+        else this.#leave('refused', `an INVITE was not taken: ${describeEndpoint(peer)}: ${cause}`);
+      },
+    });
+    this.#transaction = transaction;
+  }
+
+  #response(response: Response): void {
+    if (response.status >= 200 || this.#cancelled) this.#end();
+    else if (response.status === 100 && this.#phase === 'silent') {
+      this.#phase = 'trying';
+      this.#wait(this.#timings.inviteTimeout, () => this.#leave('stalled'));
+    } else if (response.status > 100 && (this.#phase === 'silent' || this.#phase === 'trying')) {
+      this.#phase = 'ringing';
+      this.#wait(this.#timings.ringTimeout, () => this.#leave('unanswered'));
+    }
+    if (response.status > 100) this.#owner.response(this, response);
+  }
+
+  #wait(delay: number, expired: (stalled: boolean) => void): void {
+    const { clock } = this.#context.core;
+    const deadline = clock.now() + delay;
+    this.#timer?.cancel();
+    this.#timer = clock.at(deadline, () => {
+      if (clock.now() - deadline <= STALL_MS) expired(false);
+      else this.#timer = clock.after(CATCH_UP_MS, () => expired(true));
+    });
+  }
+
+  /** With `fault`, the path is unavailable from here on, so later calls do not wait for it. */
+  #leave(setback: Setback, fault?: string): void {
+    if (this.#phase === 'left') return;
+    this.#end();
+    this.cancel();
+    if (fault !== undefined) {
+      this.#context.core.log.warn({ connection: this.hop.target.id }, fault);
+      this.hop.path?.callFailed(this.#startedAt, fault);
+    }
+    this.#owner.setback(this, setback);
+  }
+
+  #end(): void {
+    this.#phase = 'left';
+    this.#timer?.cancel();
+  }
+}

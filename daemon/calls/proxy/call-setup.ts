@@ -1,0 +1,136 @@
+// One call from its INVITE to its final response: RFC 3261 16.7, trying one hop after another.
+import { reroutes } from '../../../rules/routing/reroute.ts';
+import { REDIRECT_CAUSE } from '../../../rules/routing/route.ts';
+import type { Timer } from '../../clock.ts';
+import type { Path } from '../../monitor/path.ts';
+import type { Flow, Peer } from '../../sip/flow.ts';
+import type { Request, Response } from '../../sip/message.ts';
+import { responseTo, type Answer } from '../../sip/responses.ts';
+import type { ServerTransaction } from '../../sip/server-transaction.ts';
+import { NO_TARGET, type Call } from '../desk.ts';
+import type { Hop } from '../hops.ts';
+import { Attempt, type AttemptOwner, type Setback } from './attempt.ts';
+import type { ProxyContext } from './context.ts';
+import { returned } from './edits.ts';
+import { Invitation, type Arrival } from './invitation.ts';
+
+/** How long a cancelled call waits for the far end's 487, or for a 200 that crossed the CANCEL. */
+const CANCEL_WAIT_MS = 2000;
+
+export class CallSetup implements AttemptOwner {
+  readonly #context: ProxyContext;
+  readonly #call: Call;
+  readonly #arrival: Arrival;
+  readonly #transaction: ServerTransaction;
+  readonly #invitation: Invitation;
+  readonly #done: () => void;
+  readonly #at: number;
+  readonly #startedAt: number;
+  readonly #triedTargets = new Set<string>();
+  readonly #triedPaths = new Set<Path | undefined>();
+  #current: Attempt | undefined;
+  /** Why the call first left the connection that it was addressed to. */
+  #reason: string | null = null;
+  #setupMs: number | null = null;
+  #cancelWait: Timer | undefined;
+
+  constructor(context: ProxyContext, call: Call, arrival: Arrival, transaction: ServerTransaction) {
+    this.#context = context;
+    this.#call = call;
+    this.#arrival = arrival;
+    this.#transaction = transaction;
+    this.#invitation = new Invitation(context, call, arrival);
+    this.#done = context.busy();
+    this.#at = context.core.clock.utc();
+    this.#startedAt = context.core.clock.now();
+  }
+
+  start(): void {
+    this.#transaction.onCancel = () => this.#cancel();
+    this.#transaction.respond(responseTo(this.#call.request, { status: 100 }));
+    this.#moveOn();
+  }
+
+  inviteFor(attempt: Attempt, peer: Peer, flow: Flow): { branch: string; request: Request } {
+    const redirected = this.#call.addressed !== null && attempt.hop.target.id !== this.#call.addressed;
+    const cause = REDIRECT_CAUSE[this.#reason === 'request' ? 'request' : 'fault'];
+    return this.#invitation.to(attempt.hop, peer, flow, redirected ? cause : undefined);
+  }
+
+  response(attempt: Attempt, response: Response): void {
+    const { status } = response;
+    const accepted = status >= 200 && status < 300;
+    // Whoever picks up is put through, though the call has moved on: to drop a 2xx would leave them with dead air.
+    if (!accepted && attempt !== this.#current) return;
+    if (status < 300) this.#invitation.answeredBy(attempt.hop, response);
+    else if (!this.#cancelWait && reroutes(status, this.#settings(attempt.hop).rerouteOn)) {
+      return this.#leave(attempt, `rejected-${status}`);
+    }
+
+    const first = !this.#transaction.answered;
+    this.#transaction.respond(returned(response, this.#arrival.sender.transport));
+    if (status < 300) this.#setupMs ??= Math.round(this.#context.core.clock.now() - this.#startedAt);
+    if (status < 200 || !first) return;
+    if (attempt !== this.#current) this.#current?.cancel();
+    this.#finish(status, attempt.hop.target.id);
+  }
+
+  setback(attempt: Attempt, setback: Setback): void {
+    if (attempt !== this.#current) return;
+    if (setback === 'stalled' || setback === 'unanswered') return this.#leave(attempt, setback);
+    // The way there failed, not the answering point: its other paths come before the substitute.
+    this.#triedPaths.add(attempt.hop.path);
+    if (attempt.hop.path) this.#moveOn(setback);
+    else this.#leave(attempt, setback);
+  }
+
+  #leave({ hop }: Attempt, why: string): void {
+    this.#triedTargets.add(hop.target.id);
+    this.#moveOn(why);
+  }
+
+  /** The routing rule is asked anew each time, as connections may have changed while the call waited. */
+  #moveOn(why?: string): void {
+    if (this.#cancelWait) return this.#refuse({ status: 487 });
+    const { desk } = this.#context.core;
+    for (;;) {
+      const { hops, reason } = desk.plan(this.#call, this.#triedTargets);
+      const target = hops[0]?.target.id;
+      if (target !== this.#call.addressed) this.#reason ??= why ?? reason;
+      if (target === undefined) return this.#refuse(NO_TARGET);
+      const hop = hops.find((each) => each.target.id === target && !(each.path && this.#triedPaths.has(each.path)));
+      if (hop) {
+        this.#current = new Attempt(this.#context, this, hop, this.#settings(hop).timings);
+        return;
+      }
+      this.#triedTargets.add(target);
+    }
+  }
+
+  #settings({ target }: Hop): Pick<ProxyContext['core']['config'], 'timings'> & { rerouteOn: readonly string[] } {
+    const { fleet, config } = this.#context.core;
+    return fleet.connection(target.id)?.config ?? config;
+  }
+
+  #cancel(): void {
+    if (this.#cancelWait) return;
+    const heard = this.#current?.heard;
+    this.#current?.cancel();
+    if (heard) this.#cancelWait = this.#context.core.clock.after(CANCEL_WAIT_MS, () => this.#refuse({ status: 487 }));
+    else this.#refuse({ status: 487 });
+  }
+
+  #refuse(answer: Answer): void {
+    this.#transaction.respond(responseTo(this.#call.request, answer));
+    this.#finish(answer.status, null);
+  }
+
+  #finish(status: number, delivered: string | null): void {
+    this.#current = undefined;
+    this.#cancelWait?.cancel();
+    if (status >= 300) this.#context.dialogHops.forget(this.#call.request);
+    const outcome = { at: this.#at, delivered, reason: this.#reason, status, setupMs: this.#setupMs };
+    this.#context.core.calls.record(this.#call, this.#arrival.sender, { role: 'proxy', ...outcome });
+    this.#done();
+  }
+}

@@ -1,0 +1,45 @@
+// The proxy keeps no table of dialogs. What it writes into a message is signed instead, so that it knows its own
+// dialogs and responses again after a restart, and relays for nobody else.
+import { createHmac, createSecretKey, timingSafeEqual, type KeyObject } from 'node:crypto';
+import type { Via } from '../../sip/fields.ts';
+import { MAGIC_COOKIE, newToken } from '../../sip/token.ts';
+
+const SIGNATURE_LENGTH = 20;
+const LOOP_MARK_LENGTH = 10;
+
+export class Seal {
+  readonly #key: KeyObject;
+
+  constructor(key: string) {
+    this.#key = createSecretKey(Buffer.from(key));
+  }
+
+  sign(...facts: string[]): string {
+    return createHmac('sha256', this.#key).update(facts.join('\n'), 'latin1').digest('hex').slice(0, SIGNATURE_LENGTH);
+  }
+
+  verify(signature: string, ...facts: string[]): boolean {
+    const given = Buffer.from(signature.toLowerCase());
+    return given.length === SIGNATURE_LENGTH && timingSafeEqual(given, Buffer.from(this.sign(...facts)));
+  }
+
+  /** The same whenever a call for this connection passes here, which shows a loop (RFC 3261 16.3 step 4). */
+  loopMark(addressed: string | null): string {
+    return `.${this.sign('loop', addressed ?? '').slice(0, LOOP_MARK_LENGTH)}.`;
+  }
+
+  /** A new branch that vouches for `previous`, the Via that responses go on to. */
+  branch(callId: string, previous: Via | undefined, loopMark = '.'): string {
+    return `${MAGIC_COOKIE}${newToken().slice(-12)}${loopMark}${this.sign(...viaFacts(callId, previous))}`;
+  }
+
+  vouchesFor(branch: string, callId: string, previous: Via): boolean {
+    return this.verify(branch.slice(-SIGNATURE_LENGTH), ...viaFacts(callId, previous));
+  }
+}
+
+function viaFacts(callId: string, via: Via | undefined): string[] {
+  if (!via) return [];
+  const { transport, host, port, params } = via;
+  return ['via', callId, transport, params.get('received') ?? host, String(port), params.get('rport') ?? ''];
+}

@@ -1,0 +1,66 @@
+import type { Query, Statement } from './statement.ts';
+
+/** One call's set-up. The columns of the table say what each member is. */
+export interface CallRecord {
+  readonly at: number;
+  readonly callHash: string;
+  readonly role: 'redirect' | 'proxy';
+  readonly source: string;
+  readonly trunk: string;
+  readonly called: string;
+  readonly addressed: string | null;
+  readonly delivered: string | null;
+  readonly reason: string | null;
+  readonly status: number;
+  readonly setupMs: number | null;
+}
+
+const COLUMNS: Readonly<Record<keyof CallRecord, string>> = {
+  at: 'at',
+  callHash: 'call_hash',
+  role: 'role',
+  source: 'source',
+  trunk: 'trunk',
+  called: 'called',
+  addressed: 'addressed',
+  delivered: 'delivered',
+  reason: 'reason',
+  status: 'status',
+  setupMs: 'setup_ms',
+};
+
+const MEMBERS = Object.keys(COLUMNS) as (keyof CallRecord)[];
+const INSERT = `INSERT INTO calls (${Object.values(COLUMNS).join(', ')})
+  SELECT ${MEMBERS.map((_, index) => `value ->> ${index}`).join(', ')} FROM jsonb_each(?)`;
+
+/** One statement for a whole batch, which crosses to the storage thread as one string. */
+export function insertCalls(records: readonly CallRecord[]): Statement {
+  return { sql: INSERT, params: [JSON.stringify(records.map((record) => MEMBERS.map((member) => record[member])))] };
+}
+
+export function selectAnyCallBefore(at: number): Query<boolean> {
+  return { sql: 'SELECT 1 FROM calls WHERE at < ? LIMIT 1', params: [at], read: (rows) => rows.length > 0 };
+}
+
+/** At most `limit` at a time, so that the write lock is soon free again. */
+export function deleteCallsBefore(at: number, limit: number): Statement {
+  return { sql: 'DELETE FROM calls WHERE id IN (SELECT id FROM calls WHERE at < ? LIMIT ?)', params: [at, limit] };
+}
+
+export interface CallFilter {
+  /** Addressed to it or delivered to it. */
+  readonly connection?: string | undefined;
+  readonly since?: number | undefined;
+  /** Keeps the newest so many. */
+  readonly limit?: number | undefined;
+}
+
+/** Oldest first. */
+export function selectCalls({ connection, since = 0, limit = -1 }: CallFilter): Query<CallRecord[]> {
+  return {
+    sql: `SELECT ${MEMBERS.map((member) => `${COLUMNS[member]} AS ${member}`).join(', ')} FROM calls
+          WHERE at >= ? AND (? IS NULL OR ? IN (addressed, delivered)) ORDER BY at DESC, id DESC LIMIT ?`,
+    params: [since, connection ?? null, connection ?? null, limit],
+    read: (rows) => (rows as CallRecord[]).reverse(),
+  };
+}

@@ -1,0 +1,25 @@
+// What the proxy needs to know a dialog again after a restart.
+import type { Query, Statement } from './statement.ts';
+
+export function selectDialogKey(): Query<string> {
+  return { sql: 'SELECT key FROM dialog_key', params: [], read: (rows) => (rows[0] as { key: string }).key };
+}
+
+export interface DialogHop {
+  readonly callHash: string;
+  readonly hop: string;
+  readonly at: number;
+}
+
+export function selectDialogHops(): Query<DialogHop[]> {
+  const sql = 'SELECT call_hash AS callHash, hop, at FROM dialog_hops ORDER BY at';
+  return { sql, params: [], read: (rows) => rows as DialogHop[] };
+}
+
+export function insertDialogHop({ callHash, hop, at }: DialogHop): Statement {
+  return { sql: 'REPLACE INTO dialog_hops (call_hash, hop, at) VALUES (?, ?, ?)', params: [callHash, hop, at] };
+}
+
+export function deleteDialogHops(callHash: string): Statement {
+  return { sql: 'DELETE FROM dialog_hops WHERE call_hash = ?', params: [callHash] };
+}
