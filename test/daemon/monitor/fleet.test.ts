@@ -1,0 +1,306 @@
+import { describe, expect, test } from 'vitest';
+import { select } from '../../../state/statement.ts';
+import { selectWatched } from '../../../state/watched.ts';
+import { KOELN } from '../../support/pair.ts';
+import { Rig } from '../../support/rig.ts';
+
+const about = (rig: Rig, id: string) =>
+  rig.journal.filter((line) => line.includes(` ${id} `)).map((line) => line.replace(` ${id} `, ' '));
+const probeTimes = (party) => party.requests('OPTIONS').map((each) => party.times.get(each));
+
+async function failed(settings = {}) {
+  const rig = new Rig();
+  rig.koeln.mute();
+  await rig.start(settings);
+  await rig.to(75);
+  return rig;
+}
+
+test('a fault and its recovery, at the default timings', async () => {
+  const rig = await new Rig().start();
+  rig.koeln.mute();
+  await rig.to(105);
+  expect([...rig.alarms.keys()]).toContain('connection-unavailable koeln');
+  await rig.to(119);
+  rig.koeln.answer();
+  await rig.to(155);
+  expect(rig.status('koeln')).toMatchObject({
+    state: 'unavailable',
+    since: '2026-03-01T00:01:40.000Z',
+    recovery: { answers: 4, needed: 6 },
+  });
+  await rig.to(200);
+  expect(about(rig, 'koeln')).toEqual([
+    '0 added',
+    '0 available',
+    '100 unavailable',
+    '100 redirect-on',
+    '170 available',
+    '180 stable',
+    '180 redirect-off',
+  ]);
+  expect([...rig.alarms.keys()]).toEqual([]);
+});
+
+test('an unanswered probe is repeated as RFC 3261 says, until its own deadline', async () => {
+  const rig = new Rig();
+  rig.koeln.mute();
+  await (await rig.start()).to(30);
+  expect(probeTimes(rig.koeln)).toEqual([0, 0.5, 1.5, 3.5, 7.5, 30]);
+});
+
+test.for([100, 404, 503])('a %i is an answer', async (status) => {
+  const rig = new Rig();
+  rig.koeln.answer(status);
+  await (await rig.start()).to(200);
+  expect(rig.status('koeln').state).toBe('available');
+  expect(rig.alarms.has('server-error koeln main')).toBe(status === 503);
+});
+
+test('faultCodes makes a code a miss, also after a 100', async () => {
+  const rig = new Rig();
+  rig.connections[0]!.faultCodes = [503];
+  rig.koeln.onRequest = (request) => [100, 503].forEach((status) => request.reply(status));
+  await (await rig.start()).to(61);
+  expect(rig.status('koeln')).toMatchObject({ state: 'unavailable', cause: expect.stringContaining('503') });
+});
+
+test('From and Request-URI of the probes are settable', async () => {
+  const rig = new Rig();
+  Object.assign(rig.connections[0]!, { from: 'sip:noc@carrier.test', requestUri: 'sip:ping@psap.test' });
+  await rig.start();
+  expect(rig.koeln.received[0]!.line).toBe('OPTIONS sip:ping@psap.test SIP/2.0');
+  expect(rig.koeln.received[0]!.get('From')).toMatch(/^<sip:noc@carrier\.test>;tag=/);
+});
+
+test('round trip, jitter and loss are kept for each connection', async () => {
+  const rig = new Rig();
+  const delays = [20, 30, null, 10];
+  rig.koeln.onRequest = (request) => {
+    const delay = delays[Math.floor(rig.clock.now() / 30_000)];
+    if (delay) rig.clock.after(delay, () => request.reply(200));
+  };
+  await (await rig.start()).to(100);
+  expect(rig.status('koeln').quality).toEqual({ probes: 4, rttMs: 10, meanRttMs: 20, jitterMs: 15, loss: 0.25 });
+  expect(rig.status('bonn').quality.loss).toBe(0);
+});
+
+test('state is kept for each path, and only the last one down redirects', async () => {
+  const rig = new Rig();
+  const standby = rig.party('203.0.113.10');
+  rig.connections[0] = {
+    ...rig.connections[0],
+    uri: undefined,
+    paths: [
+      { name: 'main', uri: rig.koeln.uri },
+      { name: 'standby', uri: standby.uri },
+    ],
+  };
+  rig.koeln.mute();
+  await (await rig.start()).to(75);
+  expect(rig.status('koeln')).toMatchObject({
+    state: 'available',
+    redirect: null,
+    paths: [{ usable: false }, { usable: true }],
+  });
+  await rig.start();
+  expect((await rig.redirect(KOELN)).get('Contact')).toContain(standby.host);
+  await rig.to(76);
+  standby.mute();
+  await rig.to(180);
+  expect(rig.status('koeln').redirect).toEqual({ to: 'bonn', reason: 'fault' });
+});
+
+test('probes stay spread out through a reload and a mass failure', async () => {
+  const rig = new Rig();
+  const fleet = (count: number) =>
+    Array.from({ length: count }, (_, index) => ({ id: `c${index}`, type: 1, uri: rig.koeln.uri }));
+  const timings = { probeInterval: '3s', recheckInterval: '1s', probeTimeout: '400ms' };
+  await (await rig.start({ timings, connections: fleet(150) })).to(4);
+  await rig.reload({ timings, connections: fleet(300) });
+  rig.koeln.mute();
+  await rig.to(18);
+  expect(rig.status('c299').state).toBe('unavailable');
+  const tenths = new Map();
+  for (const time of probeTimes(rig.koeln))
+    tenths.set(Math.floor(time * 10), (tenths.get(Math.floor(time * 10)) ?? 0) + 1);
+  expect(Math.max(...tenths.values())).toBeLessThanOrEqual(42);
+});
+
+describe('a restart', () => {
+  test('keeps an unavailable connection unavailable from the first call on, and goes on rechecking', async () => {
+    const rig = await failed();
+    await rig.start();
+    expect((await rig.redirect(KOELN)).get('Contact')).toContain(rig.bonn.host);
+    expect(rig.status('koeln').since).toBe('2026-03-01T00:01:10.000Z');
+    rig.koeln.answer();
+    await rig.to(200);
+    expect(about(rig, 'koeln')).toEqual([
+      '0 added',
+      '70 unavailable',
+      '70 redirect-on',
+      '125 available',
+      '135.5 stable',
+      '135.5 redirect-off',
+    ]);
+  });
+
+  test('within the minute of stability keeps the redirect', async () => {
+    const rig = await failed();
+    rig.koeln.answer();
+    await rig.to(125);
+    expect(rig.status('koeln').state).toBe('available');
+    await (await rig.start()).to(184);
+    expect(rig.status('koeln').redirect).not.toBeNull();
+    await rig.to(185);
+    expect(rig.status('koeln').redirect).toBeNull();
+  });
+
+  test('notes what was removed, retyped or added while the daemon was down', async () => {
+    const rig = await failed();
+    const connections = [{ id: 'bonn', type: 3, uri: rig.bonn.uri }];
+    await rig.start({ connections });
+    await rig.start();
+    expect(rig.journal.filter((line) => /^75 .*(added|retyped|removed)/.test(line))).toEqual([
+      '75 bonn retyped',
+      '75 koeln removed',
+      '75 koeln added',
+      '75 bonn retyped',
+    ]);
+    expect(rig.status('koeln').state).toBe('unknown');
+  });
+});
+
+describe('a reload', () => {
+  test('does not disturb a connection whose address is unchanged', async () => {
+    const rig = await new Rig().start();
+    await rig.to(17);
+    rig.connections[0]!.name = 'Köln';
+    await rig.reload();
+    await rig.to(61);
+    expect(probeTimes(rig.koeln)).toEqual([0, 30, 60]);
+    expect(about(rig, 'koeln')).toEqual(['0 added', '0 available']);
+  });
+
+  test('drops a late result for an address that was changed', async () => {
+    const rig = new Rig();
+    rig.koeln.mute();
+    await (await rig.start()).to(1);
+    rig.connections[0]!.uri = 'sip:198.51.100.99';
+    await rig.reload();
+    rig.koeln.received[0]!.reply(200);
+    await rig.to(2);
+    expect(rig.status('koeln').state).toBe('unknown');
+  });
+
+  test('makes a new address prove itself when the old one was down', async () => {
+    const rig = await failed();
+    rig.connections[0]!.uri = rig.party('198.51.100.99').uri;
+    await rig.reload();
+    await rig.to(140);
+    expect(about(rig, 'koeln').slice(-3)).toEqual(['125 available', '135 stable', '135 redirect-off']);
+  });
+
+  test('stops probing a removed connection, and clears its alarms', async () => {
+    const rig = await failed();
+    await rig.reload({ connections: [] });
+    const sent = rig.koeln.received.length;
+    await rig.to(200);
+    expect([rig.koeln.received.length, rig.alarms.size]).toEqual([sent, 0]);
+  });
+});
+
+describe('a redirect on request', () => {
+  test('says who, why and until when, and ends at that time', async () => {
+    const rig = await new Rig().start();
+    await rig.core.requests.on('koeln', { by: 'shift lead', reason: 'drill' }, rig.clock.utc() + 3_600_000);
+    expect(rig.status('koeln')).toMatchObject({
+      state: 'available',
+      redirect: { to: 'bonn', reason: 'request' },
+      request: { by: 'shift lead', reason: 'drill', until: '2026-03-01T01:00:00.000Z' },
+    });
+    expect((await rig.redirect(KOELN)).get('History-Info')).toContain(';cause=302>');
+    await rig.to(3601);
+    expect(about(rig, 'koeln').slice(2)).toEqual([
+      '0 request-on',
+      '0 redirect-on',
+      '3600 request-off',
+      '3600 redirect-off',
+    ]);
+  });
+
+  test('outlasts a recovery and a restart', async () => {
+    const rig = await failed();
+    await rig.core.requests.on('koeln', { by: 'x' }, null);
+    rig.koeln.answer();
+    await rig.to(200);
+    await rig.start();
+    expect(rig.status('koeln').redirect).toEqual({ to: 'bonn', reason: 'request' });
+  });
+
+  test('whose time ran out while the daemon was down is over before the first call', async () => {
+    const rig = await new Rig().start();
+    await rig.core.requests.on('koeln', { by: 'x' }, rig.clock.utc() + 5000);
+    rig.clock.step(10_000);
+    await rig.start();
+    expect(rig.status('koeln').redirect).toBeNull();
+  });
+
+  test('gives way, with an alarm, while no substitute is usable', async () => {
+    const rig = await new Rig().start();
+    await rig.core.requests.on('koeln', { by: 'x' }, null);
+    await rig.to(1);
+    rig.bonn.mute();
+    await rig.to(101);
+    expect((await rig.redirect(KOELN)).all('Contact')).toEqual([`<sip:${KOELN}@${rig.koeln.hostPort}>;q=1`]);
+    expect([...rig.alarms.keys()]).toContain('request-overridden koeln');
+  });
+
+  test('switched off does not lift a redirect for a fault', async () => {
+    const rig = await failed();
+    expect(await rig.core.requests.off('koeln', { by: 'x' })).toBe(false);
+    expect(rig.status('koeln').redirect).toEqual({ to: 'bonn', reason: 'fault' });
+  });
+});
+
+describe('the spans that were watched', () => {
+  const spans = (rig: Rig) =>
+    select(rig.db, selectWatched(0, Infinity)).map(({ began, ended }) =>
+      [began, ended].map((at) => (at - Date.parse('2026-03-01')) / 1000),
+    );
+
+  test('are on disk to within 5 s', async () => {
+    const rig = await new Rig().start();
+    await rig.to(60);
+    expect(spans(rig)).toEqual([[0, 55.5]]);
+  });
+
+  test('leave out a minute in which the process was frozen, which is no outage', async () => {
+    const rig = await new Rig().start({ timings: { missesToFail: 1 } });
+    await rig.to(29);
+    rig.koeln.mute();
+    await rig.to(30);
+    rig.koeln.answer();
+    rig.clock.freeze(60_000);
+    await rig.to(150);
+    rig.core.watch.save();
+    expect(spans(rig)).toEqual([
+      [0, 30],
+      [90, 150],
+    ]);
+    expect(about(rig, 'koeln')).toEqual(['0 added', '0 available']);
+  });
+
+  test('do not stretch over a step of the clock, which moves no probe', async () => {
+    const rig = await new Rig().start();
+    await rig.to(10);
+    rig.clock.step(3_600_000);
+    await rig.to(60);
+    rig.core.watch.save();
+    expect(spans(rig)).toEqual([
+      [0, 10],
+      [3610.5, 3660],
+    ]);
+    expect(probeTimes(rig.koeln)).toEqual([0, 30, 60]);
+  });
+});
