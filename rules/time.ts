@@ -101,6 +101,11 @@ export function zoneOffsets(zone: string): (at: number) => number {
   };
 }
 
+/** As `+01:00`. */
+export function offsetText(offset: number): string {
+  return FixedOffsetZone.instance(offset / 60_000).formatOffset(0, 'short');
+}
+
 type Parts = Partial<Record<string, string>>;
 
 function milliseconds(fraction = ''): number {
@@ -144,7 +149,7 @@ export function timeReader(zone: string, { format, repeatedHour }: TimeHabits = 
     if (first === undefined) return { problem: `${text} does not exist in ${zone}: the clocks go forward then` };
     if (second === undefined || repeatedHour === 'first') return { at: wall - first };
     if (repeatedHour === 'second') return { at: wall - second };
-    const offsets = [first, second].map((offset) => FixedOffsetZone.instance(offset / 60_000).formatOffset(0, 'short'));
+    const offsets = [first, second].map(offsetText);
     return { problem: `${text} comes twice in ${zone}; add ${offsets.join(' or ')}`, earlier: wall - first };
   }
 

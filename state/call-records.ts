@@ -31,14 +31,6 @@ export function readRecordedHours(db: Database, { began, ended }: Span): Map<str
   return new Map(rows.map(([source, hours]) => [source, JSON.parse(hours) as number[]]));
 }
 
-/** How many lines were left out of the imports that touch a period. */
-export function readSkippedLines(db: Database, { began, ended }: Span): number {
-  return db
-    .prepare(`SELECT total(skipped) FROM imports WHERE kind = 'cdr' AND state = 'landed' AND ended >= ? AND began < ?`)
-    .pluck()
-    .get(began, ended) as number;
-}
-
 export function readFirstCallTime(db: Database): number | null {
   return db
     .prepare(

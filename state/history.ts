@@ -84,7 +84,7 @@ export function readImported(db: Database, from: number, connections?: readonly 
   for (const [id, began, ended, cause, note] of outages) {
     imported.get(id)?.outages.push({
       began: toSecond(began),
-      ended: Math.max(toSecond(ended), toSecond(began) + 1),
+      ended: Math.max(toSecond(ended), toSecond(began) + Math.sign(ended - began)),
       source: 'import',
       classifiedAt: null,
       firstAnswerAt: null,

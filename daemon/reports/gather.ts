@@ -6,9 +6,10 @@ import { replayJournal } from '../../rules/reports/history.ts';
 import { connectionRecords, type ConnectionRecord } from '../../rules/reports/records.ts';
 import { SAME_ID_MS } from '../../rules/reports/tdm-calls.ts';
 import { TDM_ZONE, tdmReport, type TdmReport } from '../../rules/reports/tdm.ts';
-import { readCallRecords, readRecordedHours, readSkippedLines } from '../../state/call-records.ts';
+import { readCallRecords, readRecordedHours } from '../../state/call-records.ts';
 import type { Database } from '../../state/database.ts';
 import { readImported, readJournal } from '../../state/history.ts';
+import { readSkippedLines } from '../../state/imports.ts';
 import { readOperatorWords, readRemarks } from '../../state/remarks.ts';
 import { suggest } from '../config/fields.ts';
 import type { Settings } from './settings.ts';
@@ -40,9 +41,10 @@ export function gatherRecords({ db, settings }: Context, from: number, only?: re
 export function gatherAvailability(context: Context, year: number, only?: readonly string[]): AvailabilityReport {
   const { settings, now } = context;
   if (!Number.isInteger(year) || year < 1970 || year > 9999) throw new Failure(`${year} is not a year such as 2026`);
-  const { began } = periodNamed(String(year), 'year', settings.timeZone);
-  if (began > now) throw new Failure(`${year} has not begun; name this year or an earlier one`);
-  return availabilityReport(gatherRecords(context, began, only), { ...settings, year, now });
+  const whole = periodNamed(String(year), 'year', settings.timeZone);
+  if (whole.began > now) throw new Failure(`${year} has not begun; name this year or an earlier one`);
+  const skippedLines = readSkippedLines(context.db, 'outages', whole);
+  return availabilityReport(gatherRecords(context, whole.began, only), { ...settings, year, now, skippedLines });
 }
 
 export function monthOf(text: string, now: number): ReturnType<typeof periodNamed> {
@@ -66,7 +68,7 @@ export async function gatherTdm({ db, settings, now }: Context, text: string): P
       records: readCallRecords(db, { began: month.began - SAME_ID_MS, ended: month.ended + SAME_ID_MS }),
       hours: new Map([...configured, ...readRecordedHours(db, month)]),
       words: readOperatorWords(db, month.name),
-      skippedLines: readSkippedLines(db, month),
+      skippedLines: readSkippedLines(db, 'cdr', month),
       isHoliday,
     }),
   )();

@@ -3,7 +3,7 @@ import { Failure } from '../../rules/failure.ts';
 import type { ReportFile, ReportRequest } from '../../rules/reports/request.ts';
 import type { Core } from '../core.ts';
 import { offThread } from '../off-thread.ts';
-import type { makeReport } from './make.ts';
+import type { makeSharedReport } from './make.ts';
 import { settingsOf } from './settings.ts';
 
 export type { ReportFile, ReportRequest };
@@ -26,8 +26,8 @@ export async function produceReport(core: Core, request: ReportRequest): Promise
   if (waiting >= MAX_WAITING) throw new Failure(`${MAX_WAITING} reports are waiting already; try again later`);
   waiting++;
   const made = turn.then(async () => {
-    const args: Parameters<typeof makeReport> = [settingsOf(core.config), request, await saveState(core)];
-    return offThread<typeof makeReport>(new URL('./make.js', import.meta.url), 'makeReport', args);
+    const args: Parameters<typeof makeSharedReport> = [settingsOf(core.config), request, await saveState(core)];
+    return offThread<typeof makeSharedReport>(new URL('./make.js', import.meta.url), 'makeSharedReport', args);
   });
   turn = made.catch(() => undefined);
   return made.finally(() => waiting--);

@@ -92,6 +92,8 @@ export interface ReportHead {
   readonly generatedAt: string;
   /** The period has not ended. */
   readonly running: boolean;
+  /** Lines that --skip-bad left out of the imports that touch the period. */
+  readonly skippedLines: number;
   /** Its number in the archive. */
   readonly revision?: number;
 }
@@ -131,9 +133,14 @@ export function addTimes(parts: readonly Times[]): Times & { readonly availabili
   return { ...times, availability: availabilityOf(times) };
 }
 
+export interface YearFacts extends Pick<ReportHead, 'operator' | 'timeZone' | 'skippedLines'> {
+  readonly year: number;
+  readonly now: number;
+}
+
 export function availabilityReport(
   records: readonly ConnectionRecord[],
-  { year, now, timeZone, operator }: { year: number; now: number; timeZone: string; operator: string | null },
+  { year, now, timeZone, operator, skippedLines }: YearFacts,
 ): AvailabilityReport {
   const whole = periodNamed(String(year), 'year', timeZone);
   const sofar = inSeconds({ began: whole.began, ended: Math.min(whole.ended, now) });
@@ -151,6 +158,7 @@ export function availabilityReport(
     timeZone,
     generatedAt: isoSecond(toSecond(now)),
     running: now < whole.ended,
+    skippedLines,
     ...spanJson(sofar),
     types: ([1, 2, 3] as const).flatMap((type) => typeYear(type, connections)),
     connections,

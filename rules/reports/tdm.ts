@@ -55,7 +55,6 @@ export interface TdmReport extends ReportHead {
   readonly days: readonly { readonly day: string; readonly calls: number | null }[];
   readonly daysWithoutRecords: readonly string[];
   readonly sources: readonly { readonly source: string; readonly daysWithoutRecords: readonly string[] }[];
-  readonly skippedLines: number;
   /** `place` counts from 1 among `months`, and is null for a month outside them. */
   readonly duty: (Duty & { readonly place: number | null }) | null;
 }

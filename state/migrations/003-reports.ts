@@ -46,8 +46,9 @@ export const reports = `
     call_hash TEXT NOT NULL,
     trunk     TEXT NOT NULL,
     called    TEXT NOT NULL,
-    import    INTEGER NOT NULL,         -- the first that brought it
-    PRIMARY KEY (at, call_hash, trunk, called)
+    source    TEXT NOT NULL,
+    import    INTEGER NOT NULL,         -- the source's first that brought it
+    PRIMARY KEY (at, call_hash, trunk, called, source)
   ) STRICT, WITHOUT ROWID;
 
   -- The hours since 1970 in which an import has a record of any call.

@@ -1,3 +1,159 @@
+import { statSync } from 'node:fs';
 import type { Command } from 'commander';
+import { IANAZone } from 'luxon';
+import { Failure } from '../../../rules/failure.ts';
+import { isoTime, localTime } from '../../../rules/time.ts';
+import type { ImportHooks, ImportOptions } from '../../reports/import-run.ts';
+import { announceChange } from '../../reports/announce.ts';
+import { settingsOf } from '../../reports/settings.ts';
+import { authorOf, authorOption, configOption, positiveInteger, readConfig, readLocation } from '../options.ts';
+import type { ConfigOption } from '../options.ts';
+import { count, printable, printJson, table } from '../output.ts';
+import { syncDaemon, withDatabase } from '../state.ts';
 
-export const importCommands: (program: Command) => void = () => undefined;
+interface Options extends ConfigOption {
+  readonly skipBad?: true;
+  readonly by?: string;
+}
+
+interface OutageFlags extends Options {
+  readonly covers: string;
+  readonly connection?: string[];
+  readonly timeZone?: string;
+  readonly timeFormat?: string;
+}
+
+/** For an option that is repeated, or given a list with commas. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(',').map((each) => each.trim().normalize())];
+}
+
+export function importCommands(program: Command): void {
+  const parent = program.command('import').description('take in outages or call records from files');
+  const importing = (name: string): Command =>
+    parent
+      .command(name)
+      .argument('<file...>', 'tables of text, packed with gzip or not')
+      .option('--skip-bad', 'import the good lines, and list the others')
+      .addOption(authorOption())
+      .addOption(configOption());
+
+  importing('outages')
+    .description("another monitor's history, with the columns connection, began, ended and perhaps cause and note")
+    .requiredOption('--covers <day..day>', 'the local days that it watched, both included')
+    .option('--connection <id>', 'it watched only this connection; may be repeated', collect)
+    .option('--time-zone <zone>', "of times without an offset (default: the configuration's)")
+    .option('--time-format <format>', 'such as "MM/dd/yyyy HH:mm", where the usual forms are not recognised')
+    .action(takeOutages);
+  importing('cdr')
+    .description('call records, for the TDM report')
+    .requiredOption('--source <name>', 'one of cdr.sources in the configuration')
+    .action(takeCdr);
+  parent
+    .command('list')
+    .description('show what was imported')
+    .option('--json', 'as a JSON array')
+    .addOption(configOption())
+    .action(showImports);
+  parent
+    .command('undo')
+    .description('take an import back')
+    .argument('<number>', 'as `import list` shows it', positiveInteger)
+    .addOption(configOption())
+    .action(async (id: number, options: ConfigOption) => {
+      const { stateDir } = await readLocation(options);
+      const { withImportLock } = await import('../../reports/import-run.ts');
+      const { undoImport } = await import('../../../state/imports.ts');
+      await withImportLock(stateDir, sayWaiting, (db) => undoImport(db, id));
+      await announceChange(stateDir);
+      console.log(`Import ${id} is undone.`);
+    });
+}
+
+async function takeOutages(files: string[], options: OutageFlags): Promise<void> {
+  const { covers, connection: connections, timeZone, timeFormat } = options;
+  if (timeZone !== undefined && !IANAZone.isValidZone(timeZone)) {
+    throw new Failure(`--time-zone: "${timeZone}" is not a zone such as Europe/Berlin or UTC`);
+  }
+  const settings = settingsOf(await readConfig(options));
+  const { importOutages } = await import('../../reports/import-outages.ts');
+  await syncDaemon(settings.stateDir);
+  const result = await showingProgress(files, options, (common, hooks) =>
+    importOutages(settings, { ...common, covers, connections, timeZone, timeFormat }, hooks),
+  );
+  await announceChange(settings.stateDir);
+  for (const notice of result.notices) console.error(notice);
+  const what = `${count(result.lines, 'outage')} for ${count(result.connections, 'connection')}`;
+  console.log(`Import ${result.id}: ${what}${leftOut(result.skipped)}.`);
+}
+
+async function takeCdr(files: string[], options: Options & { readonly source: string }): Promise<void> {
+  const settings = settingsOf(await readConfig(options));
+  const { importCdr } = await import('../../reports/import-cdr.ts');
+  const { id, lines, emergency, fresh, skipped } = await showingProgress(files, options, (common, hooks) =>
+    importCdr(settings, options.source, common, hooks),
+  );
+  await announceChange(settings.stateDir);
+  const what = `${count(lines, 'record')}, ${emergency} of them to 112 or 117 (${emergency - fresh} known already)`;
+  console.log(`Import ${id}: ${what}${leftOut(skipped)}.`);
+  if (lines > 0 && emergency === 0) console.error("If there should be such calls, check the source's called column.");
+}
+
+function leftOut(skipped: number): string {
+  return skipped > 0 ? `; ${count(skipped, 'line')} left out` : '';
+}
+
+function sayWaiting(): void {
+  console.error('Waiting for another import to end.');
+}
+
+async function showingProgress<Result>(
+  files: string[],
+  options: Options,
+  work: (common: ImportOptions, hooks: ImportHooks) => Promise<Result>,
+): Promise<Result> {
+  const common = { files, skipBad: options.skipBad ?? false, author: authorOf(options), now: Date.now() };
+  const say = (problem: string): void => console.error(printable(`left out: ${problem}`));
+  if (!process.stderr.isTTY) return work(common, { onWait: sayWaiting, onSkip: say });
+
+  const { default: progress } = await import('cli-progress');
+  const format = '{bar} {percentage} %, {eta_formatted} to go';
+  const bar = new progress.SingleBar(
+    { format, clearOnComplete: true, linewrap: true },
+    progress.Presets.shades_classic,
+  );
+  const onSkip = (problem: string): void => {
+    process.stderr.write('\r\x1b[K');
+    say(problem);
+  };
+  let started = false;
+  const onRead = (bytes: number): void => {
+    if (!started)
+      bar.start(
+        files.reduce((sum, file) => sum + statSync(file).size, 1),
+        0,
+      );
+    started = true;
+    bar.increment(bytes);
+  };
+  return work(common, { onWait: sayWaiting, onSkip, onRead }).finally(() => bar.stop());
+}
+
+async function showImports(options: ConfigOption & { readonly json?: true }): Promise<void> {
+  const { stateDir, timeZone } = await readLocation(options);
+  const imports = await withDatabase(stateDir, (await import('../../../state/imports.ts')).listImports);
+  if (options.json) {
+    const time = (at: number | null): string | null => (at === null ? null : isoTime(at));
+    const entries = imports.map(({ id, at, kind, source, author, began, ended, lines, skipped, files }) => {
+      return { id, at: time(at), kind, source, author, first: time(began), last: time(ended), lines, skipped, files };
+    });
+    return printJson(entries);
+  }
+  const day = (at: number | null): string => (at === null ? '' : localTime(at, timeZone).slice(0, 10));
+  const rows = imports.map(({ id, at, kind, source, began, ended, lines, skipped, files }) => [
+    ...[String(id), localTime(at, timeZone), `${kind} ${source ?? ''}`, `${day(began)}..${day(ended)}`],
+    ...[String(lines), String(skipped), files.join(', ')],
+  ]);
+  const head = ['NUMBER', 'IMPORTED', 'KIND', 'DAYS', 'LINES', 'LEFT OUT', 'FILES'];
+  console.log(rows.length > 0 ? table([head, ...rows]) : 'Nothing has been imported.');
+}

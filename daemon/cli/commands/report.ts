@@ -1,3 +1,92 @@
-import type { Command } from 'commander';
+import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { codeOf, Failure, messageOf } from '../../../rules/failure.ts';
+import { FORMATS, LANGUAGES } from '../../../rules/reports/request.ts';
+import type { Format, Presentation, ReportFile, Subject } from '../../../rules/reports/request.ts';
+import { settingsOf } from '../../reports/settings.ts';
+import { configOption, readConfig, type ConfigOption } from '../options.ts';
+import { syncDaemon } from '../state.ts';
+import { collect } from './import.ts';
+import { noteCommands } from './note.ts';
 
-export const reportCommands: (program: Command) => void = () => undefined;
+interface Options extends ConfigOption, Partial<Presentation> {
+  readonly out?: string;
+  readonly json?: true;
+}
+
+const BINARY: readonly Format[] = ['pdf', 'xlsx'];
+
+function yearArgument(text: string): number {
+  if (/^\d{4}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a year such as 2026.');
+}
+
+export function reportCommands(program: Command): void {
+  const parent = program.command('report').description('write a report for the regulator');
+  const report = (name: Subject['kind'], description: string, ...own: Option[]): Command =>
+    own
+      .reduce((command, option) => command.addOption(option), parent.command(name).description(description))
+      .addOption(new Option('--format <format>', "(default: by --out's extension, else text)").choices(FORMATS))
+      .addOption(new Option('--json', 'the same as --format json').conflicts('format'))
+      .option('--out <file>', 'a file or a folder (default: standard output)')
+      .addOption(
+        new Option('--lang <language>', "(default: the profile's for PDF and XLSX, else en)").choices(LANGUAGES),
+      )
+      .option('--table <name>', 'only one of its tables')
+      .addOption(configOption());
+
+  report(
+    'availability',
+    'the annual availability of each connection (TR Notruf 6.1)',
+    new Option('--year <year>', 'a calendar year').argParser(yearArgument).makeOptionMandatory(),
+    new Option('--connection <id>', 'only this connection; may be repeated').argParser(collect),
+  ).action((options: Options & { year: number; connection?: string[] }) =>
+    write({ kind: 'availability', year: options.year, connections: options.connection }, options),
+  );
+  report(
+    'tdm',
+    'the emergency calls that still came over TDM in a month (ANACOM)',
+    new Option('--month <year-month>', 'such as 2026-03').makeOptionMandatory(),
+  ).action((options: Options & { month: string }) => write({ kind: 'tdm', month: options.month }, options));
+  noteCommands(program);
+}
+
+async function write(subject: Subject, options: Options): Promise<void> {
+  const { lang, table } = options;
+  const out = options.out === '-' ? undefined : options.out;
+  const byName = FORMATS.find((each) => `.${each}` === extname(out ?? '').toLowerCase());
+  const format = options.format ?? (options.json ? 'json' : (byName ?? 'text'));
+  if (BINARY.includes(format) && out === undefined && process.stdout.isTTY) {
+    throw new Failure(`${format.toUpperCase()} is not for a terminal; name a file with --out`);
+  }
+  const settings = settingsOf(await readConfig(options));
+  const now = Date.now();
+  await syncDaemon(settings.stateDir);
+  const { makeReport } = await import('../../reports/make.ts');
+  const file = await makeReport(settings, { ...subject, format, lang, table }, now);
+  if (BINARY.includes(format) && settings.operator === null) {
+    console.error("The report does not say whose it is: set reports.operator to your company's name.");
+  }
+  if (out === undefined) process.stdout.write(file.bytes);
+  else console.error(`Wrote ${save(file, out)}.`);
+}
+
+/** The file appears whole or not at all. Returns its path. */
+function save({ bytes, fileName }: ReportFile, out: string): string {
+  let partial: string | undefined;
+  try {
+    const existing = statSync(out, { throwIfNoEntry: false });
+    const path = existing?.isDirectory() ? join(out, fileName) : existing?.isFile() ? realpathSync(out) : out;
+    // A pipe or a device is written to, never replaced.
+    if (!existing || existing.isFile() || existing.isDirectory()) partial = `${path}.${process.pid}.partial`;
+    writeFileSync(partial ?? path, bytes);
+    if (partial !== undefined) renameSync(partial, path);
+    return path;
+  } catch (error) {
+    if (partial !== undefined) rmSync(partial, { force: true });
+    throw new Failure(
+      `cannot write ${out}: ${codeOf(error) === 'ENOENT' ? 'its folder does not exist' : messageOf(error)}`,
+    );
+  }
+}

@@ -1,0 +1,57 @@
+// The archive: a folder for each revision of a report, which appears whole, with its checksums, and is never changed.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { syncPath } from '../../state/sync-path.ts';
+import type { Report } from './kinds.ts';
+import { renderReport } from './render.ts';
+import type { Settings } from './settings.ts';
+
+/** 0 if there is none. */
+export function lastRevision(archive: string, name: string): number {
+  const entries = existsSync(archive) ? readdirSync(archive) : [];
+  const numbers = entries.map((entry) => (entry.startsWith(`${name}-r`) ? Number(entry.slice(name.length + 2)) : 0));
+  return Math.max(0, ...numbers.filter(Number.isInteger));
+}
+
+/** What a report says, whenever it was made. */
+function substance(figures: object): string {
+  return JSON.stringify({ ...figures, generatedAt: undefined, revision: undefined });
+}
+
+function archivedSubstance(archive: string, name: string): string | undefined {
+  try {
+    return substance(JSON.parse(readFileSync(join(archive, name, `${name}.json`), 'utf8')) as object);
+  } catch {
+    // Missing or damaged: the next revision stands in for it.
+    return undefined;
+  }
+}
+
+/** Returns the new revision's folder, or undefined if the last one says the same. */
+export async function archiveReport(report: Report, { archive, formats, lang }: Settings): Promise<string | undefined> {
+  const last = lastRevision(archive, report.name);
+  if (archivedSubstance(archive, `${report.name}-r${last}`) === substance(report.figures)) return undefined;
+
+  const name = `${report.name}-r${last + 1}`;
+  const revised = { ...report, name, figures: { ...report.figures, revision: last + 1 } };
+  const partial = join(archive, `.${report.name}.partial`);
+  rmSync(partial, { recursive: true, force: true });
+  mkdirSync(partial, { recursive: true });
+  try {
+    let sums = '';
+    for (const format of new Set(['json' as const, ...formats])) {
+      const { bytes, fileName } = await renderReport(revised, { format, lang }, lang);
+      writeFileSync(join(partial, fileName), bytes, { mode: 0o444, flush: true });
+      sums += `${createHash('sha256').update(bytes).digest('hex')}  ${fileName}\n`;
+    }
+    writeFileSync(join(partial, `${name}.sha256`), sums, { mode: 0o444, flush: true });
+    syncPath(partial);
+    // A folder that has anything in it cannot be renamed over.
+    renameSync(partial, join(archive, name));
+    syncPath(archive);
+  } finally {
+    rmSync(partial, { recursive: true, force: true });
+  }
+  return join(archive, name);
+}

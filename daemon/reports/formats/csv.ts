@@ -1,0 +1,34 @@
+import { stringify } from 'csv-stringify/sync';
+import { wallClock } from '../../../rules/reports/cell-text.ts';
+import { sheetTitle, type Cell, type Document } from '../../../rules/reports/document.ts';
+import { oneLine } from './text.ts';
+
+/** Text that a spreadsheet would take for a formula gets an apostrophe, also where it splits cells at semicolons. */
+function inert(text: string): string {
+  return oneLine(text).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
+}
+
+/** The first table stands at the top, for programs that read only one. The others and the report's head follow. */
+export function render({ sections, title, facts, warnings, timeZone }: Document): Uint8Array {
+  const wall = wallClock(timeZone);
+  const time = ({ text, offset }: ReturnType<typeof wall>): string => text + offset;
+  const blocks = sections.flatMap(({ heading, table }, index): (readonly Cell[])[][] => {
+    if (!table) return [];
+    const timed = table.columns.map(({ kind }) => kind === 'time');
+    const rows = table.rows.map((row) =>
+      row.map((cell, at) => (timed[at] && cell !== null ? time(wall(String(cell))) : cell)),
+    );
+    return [[...(index === 0 ? [] : [[], [heading]]), table.columns.map(sheetTitle), ...rows]];
+  });
+  if (sections.length > 1) {
+    const paragraphs = sections.flatMap((section) => section.paragraphs ?? []);
+    blocks.push([[], [title], ...facts, ...[...warnings, ...paragraphs].map((text) => [text])]);
+  }
+  const rows = blocks.flat();
+  const width = rows.reduce((most, row) => Math.max(most, row.length), 0);
+  const padded = rows.map((row) => [...row, ...Array<null>(width - row.length).fill(null)]);
+  // Excel reads UTF-8 only after a byte-order mark.
+  return Buffer.from(
+    stringify(padded, { bom: true, record_delimiter: 'windows', quoted_match: ';', cast: { string: inert } }),
+  );
+}

@@ -1,0 +1,105 @@
+import {
+  isFigure,
+  pageTable,
+  type Column,
+  type Document,
+  type PageRow,
+  type Table,
+} from '../../../rules/reports/document.ts';
+import { sumOf } from '../../../rules/reports/intervals.ts';
+import { COLOURS, leading, PAGE, type Page, type Style } from './pdf-page.ts';
+
+const BODY: Style = { size: 8 };
+const HEAD: Style = { size: 7.5, bold: true, colour: COLOURS.accent };
+const GROUP: Style = { size: 8, bold: true };
+const ASIDE: Style = { size: 7, colour: COLOURS.soft };
+const PAD = 4;
+const GAP = 2.5;
+/** A text column is never squeezed below this, unless all its cells are narrower. */
+const NARROWEST_TEXT = 84;
+const LINE = leading(BODY);
+/** A row of more lines than this may be split between pages. */
+const KEPT_TOGETHER = 8;
+
+function columnWidths(page: Page, columns: readonly Column[], rows: readonly PageRow[]): number[] {
+  const needs = columns.map(({ title, kind }, index) => {
+    const cells = rows.reduce((most, { cells }) => Math.max(most, page.widthOf(cells[index] ?? '', BODY)), 0);
+    const word = Math.max(...title.split(' ').map((each) => page.widthOf(each, HEAD)));
+    const least = Math.max(word, kind === 'text' ? Math.min(cells, NARROWEST_TEXT) : cells) + 2 * PAD + 0.1;
+    const wanted =
+      Math.max(Math.min(cells, PAGE.width), kind === 'text' ? page.widthOf(title, HEAD) : 0) + 2 * PAD + 0.1;
+    return { least, more: Math.max(0, wanted - least) };
+  });
+  const [least, more] = [sumOf(needs, (each) => each.least), sumOf(needs, (each) => each.more)];
+  if (least > PAGE.width) return needs.map((each) => (each.least * PAGE.width) / least);
+  const granted = Math.min(1, (PAGE.width - least) / (more || 1));
+  const spare = (PAGE.width - least - granted * more) / needs.length;
+  return needs.map((each) => each.least + granted * each.more + spare);
+}
+
+export function drawTable(page: Page, table: Table, document: Document): void {
+  const { columns, rows } = pageTable(table, document);
+  const widths = columnWidths(page, columns, rows);
+  const wrapAll = (cells: readonly string[], style: Style): string[][] =>
+    cells.map((cell, index) => page.wrap(cell, (widths[index] ?? 0) - 2 * PAD, style));
+  const depthOf = (cells: string[][]): number => Math.max(...cells.map((lines) => lines.length));
+
+  function drawLine(cells: string[][], line: number, style: Style): void {
+    let x: number = PAGE.left;
+    columns.forEach((column, index) => {
+      const [text, width = 0] = [cells[index]?.[line], widths[index]];
+      if (text && isFigure(column)) page.put(text, x + width - PAD, page.y, style, 1);
+      else if (text) page.put(text, x + PAD, page.y, style);
+      x += width;
+    });
+    page.y += LINE;
+  }
+
+  const titles = wrapAll(
+    columns.map(({ title }) => title),
+    HEAD,
+  );
+  const headHeight = depthOf(titles) * LINE + 2 * GAP;
+  let group: string | undefined;
+  function drawGroup(): void {
+    if (group === undefined) return;
+    page.y += 2 * GAP;
+    page.paragraph(group, GROUP, PAD);
+    page.rule((page.y += GAP / 2), COLOURS.soft);
+  }
+  function drawHead(): void {
+    page.pdf.rect(PAGE.left, page.y, PAGE.width, headHeight).fill(COLOURS.wash);
+    page.y += GAP + 1;
+    for (let line = 0; line < depthOf(titles); line++) drawLine(titles, line, HEAD);
+    page.y += GAP - 1;
+  }
+  /** Returns whether the page was turned. The new one repeats the titles and the heading. */
+  function need(height: number): boolean {
+    if (!page.need(height)) return false;
+    drawHead();
+    drawGroup();
+    return true;
+  }
+
+  page.need(headHeight + 4 * LINE);
+  drawHead();
+  for (const row of rows) {
+    const cells = wrapAll(row.cells, BODY);
+    const aside = row.aside === '' ? [] : page.wrap(row.aside, PAGE.width - 4 * PAD, ASIDE);
+    const height = Math.min(depthOf(cells) + aside.length, KEPT_TOGETHER) * LINE + GAP;
+    group = row.heading ?? group;
+    if (row.heading === undefined) need(height);
+    else if (!need(height + 3 * LINE)) drawGroup();
+    page.y += GAP;
+    for (let line = 0; line < depthOf(cells); line++) {
+      need(LINE - 1);
+      drawLine(cells, line, BODY);
+    }
+    for (const line of aside) {
+      need(leading(ASIDE));
+      page.put(line, PAGE.left + 3 * PAD, page.y, ASIDE);
+      page.y += leading(ASIDE);
+    }
+    page.rule((page.y += GAP / 2));
+  }
+}

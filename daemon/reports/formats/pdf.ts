@@ -1,0 +1,65 @@
+import { buffer } from 'node:stream/consumers';
+import { COMMON_WORDS, type Document } from '../../../rules/reports/document.ts';
+import { LOCALES, speaker } from '../../../rules/reports/words.ts';
+import { chartHeight, drawChart } from './pdf-chart.ts';
+import { COLOURS, leading, Page, PAGE, type Style } from './pdf-page.ts';
+import { drawTable } from './pdf-table.ts';
+
+const PROSE: Style = { size: 9 };
+const FOOT: Style = { size: 7.5, colour: COLOURS.soft };
+const LABEL_WIDTH = 125;
+/** A heading needs this much room for itself and for the start of what it heads. */
+const HEADING_ROOM = 115;
+
+export function render(document: Document): Promise<Uint8Array> {
+  const say = speaker(COMMON_WORDS, document.lang);
+  const page = new Page(document);
+  const { pdf } = page;
+  drawHead(page, document);
+
+  for (const { heading, paragraphs = [], table, charts = [] } of document.sections) {
+    if (!table && paragraphs.length + charts.length === 0) continue;
+    const room = table?.rows.length === 0 ? 50 : HEADING_ROOM;
+    if (!page.need(!table && charts[0] ? chartHeight(charts[0]) + 40 : room)) page.y += 16;
+    pdf.outline.addItem(heading);
+    page.paragraph(heading, { size: 11.5, bold: true, colour: COLOURS.accent });
+    page.y += 4;
+    for (const paragraph of paragraphs) {
+      page.paragraph(paragraph, PROSE);
+      page.y += 4;
+    }
+    if (table?.rows.length === 0) page.paragraph(say('none'), PROSE);
+    else if (table) drawTable(page, table, document);
+    for (const chart of charts) drawChart(page, chart, LOCALES[document.lang]);
+  }
+
+  const { count } = pdf.bufferedPageRange();
+  const [name = ''] = page.wrap([document.title, document.operator].filter(Boolean).join(' · '), PAGE.width - 90, FOOT);
+  for (let index = 0; index < count; index++) {
+    pdf.switchToPage(index);
+    page.rule(PAGE.foot - 5);
+    page.put(name, PAGE.left, PAGE.foot, FOOT);
+    page.put(say('page', index + 1, count), PAGE.left + PAGE.width, PAGE.foot, FOOT, 1);
+  }
+  pdf.end();
+  return buffer(pdf);
+}
+
+function drawHead(page: Page, { title, subtitle, facts, warnings }: Document): void {
+  page.paragraph(title, { size: 16, bold: true, colour: COLOURS.accent });
+  page.paragraph(subtitle, { size: 9.5, colour: COLOURS.soft });
+  page.rule((page.y += 6), COLOURS.accent, 1);
+  page.y += 10;
+  for (const [label, value] of facts) {
+    page.put(label, PAGE.left, page.y, { ...PROSE, colour: COLOURS.soft });
+    page.paragraph(value, PROSE, LABEL_WIDTH);
+    page.y += 1.5;
+  }
+  for (const warning of warnings) {
+    const style = { ...PROSE, colour: COLOURS.alarm };
+    const height = page.wrap(warning, PAGE.width - 10, style).length * leading(style);
+    page.y += 6;
+    page.pdf.rect(PAGE.left, page.y - 1, 2.5, height).fill(COLOURS.alarm);
+    page.paragraph(warning, style, 10);
+  }
+}

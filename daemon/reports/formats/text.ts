@@ -1,0 +1,47 @@
+import { COMMON_WORDS, isFigure, pageTable, type Document, type Table } from '../../../rules/reports/document.ts';
+import { speaker } from '../../../rules/reports/words.ts';
+import { printable, table } from '../../cli/output.ts';
+
+const WIDTH = 116;
+
+export function oneLine(text: string): string {
+  return printable(text.replace(/[\r\n\t]+/g, ' '));
+}
+
+function wrap(text: string, indent = ''): string[] {
+  const lines = oneLine(text).match(new RegExp(String.raw`\S.{0,${WIDTH - 4}}(?= |$)|\S+`, 'gu')) ?? [];
+  return lines.map((line) => indent + line);
+}
+
+export function render(document: Document): Uint8Array {
+  const none = speaker(COMMON_WORDS, document.lang)('none');
+  const blocks = [
+    `${document.title}\n${document.subtitle}`,
+    table(document.facts),
+    ...document.warnings.map((warning) => wrap(warning).join('\n')),
+  ];
+  for (const { heading, paragraphs = [], table: own } of document.sections) {
+    const parts = paragraphs.map((paragraph) => wrap(paragraph).join('\n'));
+    if (own) parts.push(own.rows.length > 0 ? tableText(own, document) : none);
+    if (parts.length > 0) blocks.push(`${heading}\n${'='.repeat(heading.length)}\n${parts.join('\n\n')}`);
+  }
+  return Buffer.from(`${blocks.join('\n\n')}\n`);
+}
+
+function tableText(source: Table, document: Document): string {
+  const { columns, rows } = pageTable(source, document);
+  const widths = columns.map(({ title }, index) =>
+    rows.reduce((most, { cells }) => Math.max(most, oneLine(cells[index] ?? '').length), title.length),
+  );
+  const line = (cells: readonly string[]): string =>
+    columns
+      .map((column, index) => oneLine(cells[index] ?? '')[isFigure(column) ? 'padStart' : 'padEnd'](widths[index] ?? 0))
+      .join('  ')
+      .trimEnd();
+  const lines = [line(columns.map(({ title }) => title))];
+  for (const { heading, cells, aside } of rows) {
+    if (heading !== undefined) lines.push(`[${oneLine(heading)}]`);
+    lines.push(line(cells), ...(aside === '' ? [] : wrap(aside, '    ')));
+  }
+  return lines.join('\n');
+}

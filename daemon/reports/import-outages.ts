@@ -1,0 +1,148 @@
+// `import outages`: another monitor's history.
+import { Failure } from '../../rules/failure.ts';
+import type { ConnectionType } from '../../rules/monitoring/changes.ts';
+import { periodNamed } from '../../rules/reports/calendar.ts';
+import type { Span } from '../../rules/reports/intervals.ts';
+import type { ConnectionRecord } from '../../rules/reports/records.ts';
+import { compileTimeFormat, localTime, parseDay, timeReader } from '../../rules/time.ts';
+import type { PendingImport } from '../../state/imports.ts';
+import { suggest } from '../config/fields.ts';
+import { gatherRecords } from './gather.ts';
+import { runImport, timeProblem, withImportLock } from './import-run.ts';
+import type { Importer, ImportHooks, ImportOptions, ImportResult } from './import-run.ts';
+import type { Settings } from './settings.ts';
+
+export interface OutageOptions extends ImportOptions {
+  /** `DAY..DAY` */
+  readonly covers: string;
+  readonly connections: readonly string[] | undefined;
+  readonly timeZone: string | undefined;
+  readonly timeFormat: string | undefined;
+}
+
+export interface OutageResult extends ImportResult {
+  readonly connections: number;
+  readonly notices: readonly string[];
+}
+
+const MAX_TEXT = 2000;
+
+export async function importOutages(
+  settings: Settings,
+  options: OutageOptions,
+  hooks: ImportHooks = {},
+): Promise<OutageResult> {
+  const { now, timeFormat } = options;
+  const days = coveredDays(options.covers, settings.timeZone, now);
+  const cover = { began: days.began, ended: Math.min(days.ended, now) };
+  if (timeFormat !== undefined && !compileTimeFormat(timeFormat)) {
+    throw new Failure('--time-format needs a year, a month and a day, as in "MM/dd/yyyy HH:mm:ss"');
+  }
+
+  return withImportLock(settings.stateDir, hooks.onWait, async (db) => {
+    const records = gatherRecords({ db, settings, now }, now);
+    const find = connectionFinder(records);
+    const chosen = options.connections?.map((id) => {
+      const record = find(id);
+      if (typeof record === 'string') throw new Failure(`--connection: ${record}`);
+      return record;
+    });
+    const configured = new Set(settings.connections.map(({ id }) => id));
+    const all = records.filter(({ id, service }) => configured.has(id) || service.some((each) => overlap(each, cover)));
+    const covered = new Set(chosen ?? all);
+    if (records.length === 0) throw new Failure('there is no connection yet; put them into the configuration first');
+    const named = new Set(chosen);
+    let outside = 0;
+
+    const importer = (pending: PendingImport): Importer => ({
+      takesEmptyFiles: false,
+      shape: { quotes: true, required: [...(chosen?.length === 1 ? [] : ['connection']), 'began', 'ended'] },
+      open(table) {
+        const readTime = timeReader(options.timeZone ?? settings.timeZone, { format: timeFormat });
+        const columns = ['connection', 'began', 'ended', 'cause', 'note'].map((name) => table.indexOf(name));
+        return {
+          fewestCells: Math.max(...columns.slice(0, 3)) + 1,
+          take(cells) {
+            const [id = chosen?.[0]?.id ?? '', from = '', to = '', cause = '', note = ''] = columns.map(
+              (n) => cells[n],
+            );
+            const record = find(id);
+            if (typeof record === 'string') return { problem: record };
+            if (chosen && !covered.has(record)) return { problem: `${record.id} is not one of those in --connection` };
+            if (to === '') return { problem: 'ended is empty; for an outage that went on, give the end of --covers' };
+            const [began, ended] = [readTime(from), readTime(to)];
+            if ('problem' in began) return timeProblem('began', began);
+            if ('problem' in ended) return timeProblem('ended', ended);
+            if (ended.at < began.at) return { problem: `the outage ends (${to}) before it begins (${from})` };
+            if (ended.at > now) return { problem: `the outage ends in the future (${to})` };
+            if (Math.max(cause.length, note.length) > MAX_TEXT) {
+              return { problem: `cause and note may have ${MAX_TEXT} characters each; shorten the text` };
+            }
+            if (began.at < cover.began || ended.at > cover.ended) outside++;
+            covered.add(record);
+            if (began.at < cover.ended) named.add(record);
+            pending.add('imported_outages', record.id, began.at, ended.at, cause.normalize(), note.normalize());
+            return true;
+          },
+        };
+      },
+      finish() {
+        pending.touch(cover.began);
+        pending.touch(cover.ended - 1);
+        for (const each of covered) {
+          pending.add('imported_covers', each.id, lastType(each), Number(named.has(each)), cover.began, cover.ended);
+        }
+      },
+    });
+
+    const result = await runImport(db, { kind: 'outages', source: null }, options, hooks, importer);
+    const late = [...covered].filter((each) => !named.has(each) && !each.service.some((span) => overlap(span, cover)));
+    const notices = [
+      days.ended > now && `--covers reaches into the future; it counts up to ${localTime(now, settings.timeZone)}.`,
+      outside > 0 &&
+        `Outages that reach outside --covers: ${outside}. They count in full; the time around them stays unmonitored.`,
+      late.length > 0 &&
+        `Not in service on those days, so not covered: ${late.map(({ id }) => id).join(', ')}. ` +
+          'If they were, say so in reports.inService.',
+    ];
+    return { ...result, connections: covered.size - late.length, notices: notices.filter((each) => each !== false) };
+  });
+}
+
+/** `seconds` as in a record, `ms` as in an import. */
+function overlap(seconds: Span, ms: Span): boolean {
+  return seconds.began * 1000 < ms.ended && seconds.ended * 1000 > ms.began;
+}
+
+function lastType({ id, service }: ConnectionRecord): ConnectionType {
+  const type = service.at(-1)?.type;
+  if (type === undefined) throw new Failure(`${id} has no type; give it one in reports.inService`);
+  return type;
+}
+
+function coveredDays(text: string, zone: string, now: number): Span {
+  const parts = text.split('..');
+  const [first, last] = parts.map(parseDay);
+  if (first === undefined || last === undefined || parts.length > 2) {
+    throw new Failure(`--covers: "${text}" is not two days; write them as 2026-01-01..2026-06-30`);
+  }
+  if (last < first) throw new Failure(`--covers: ${last} is before ${first}; swap them`);
+  const { began } = periodNamed(first, 'day', zone);
+  if (began > now) throw new Failure(`--covers: ${first} has not begun; name days that were watched`);
+  return { began, ended: periodNamed(last, 'day', zone).ended };
+}
+
+/** Gives the connection, in any letter case if that leaves no doubt, or else says what is wrong. */
+export function connectionFinder<Known extends { id: string }>(
+  known: readonly Known[],
+): (id: string) => Known | string {
+  const exact = new Map(known.map((each) => [each.id, each]));
+  return (written) => {
+    const id = written.normalize();
+    const alike = exact.get(id) ?? known.filter((each) => each.id.toLowerCase() === id.toLowerCase());
+    if (!Array.isArray(alike)) return alike;
+    if (alike[0] && alike.length === 1) return exact.set(id, alike[0]).get(id) ?? alike[0];
+    const ids = known.map((each) => each.id);
+    return `unknown connection "${id.slice(0, 64)}"; ${suggest(id.slice(0, 64), ids)}`;
+  };
+}

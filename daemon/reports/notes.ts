@@ -1,0 +1,90 @@
+// What people add to the reports: notes on outages, and each operator's measures.
+import { Failure } from '../../rules/failure.ts';
+import { plainName } from '../../rules/reports/delimited.ts';
+import type { Outage } from '../../rules/reports/history.ts';
+import { toSecond } from '../../rules/reports/intervals.ts';
+import type { Remark } from '../../rules/reports/records.ts';
+import type { OperatorWords } from '../../rules/reports/tdm.ts';
+import { localTime } from '../../rules/time.ts';
+import { insertEvent } from '../../state/events.ts';
+import type { RemarkEvent } from '../../state/remarks.ts';
+import { execute } from '../../state/statement.ts';
+import { suggest } from '../config/fields.ts';
+import { gatherRecords, monthOf, type Context } from './gather.ts';
+
+const MAX_TEXT = 2000;
+/** A time given to the minute finds an outage that began within that minute. */
+const MINUTE = 60;
+
+function checked(flag: string, text: string | null): string | null {
+  if (text?.trim() === '') throw new Failure(`${flag} is empty; give the text`);
+  if (text !== null && text.length > MAX_TEXT) throw new Failure(`${flag} may have ${MAX_TEXT} characters; shorten it`);
+  return text?.trim().normalize() ?? null;
+}
+
+/** On the outage that includes `at`, or without that on the latest. Returns when that outage began. */
+export function noteOutage(
+  context: Context,
+  id: string,
+  at: number | undefined,
+  said: Omit<Remark, 'at'>,
+  author: string,
+): string {
+  const { db, settings, now } = context;
+  const note = checked('--text', said.note);
+  const outages = gatherRecords(context, 0, [id])[0]?.outages ?? [];
+  const second = toSecond(at ?? now);
+  const beginning = ({ began }: Outage): string => localTime(began * 1000, settings.timeZone);
+  const outage =
+    at === undefined ? outages.at(-1) : outages.find(({ began, ended }) => second < ended && began < second + MINUTE);
+  if (!outage) {
+    const [nearest] = outages.toSorted((a, b) => Math.abs(a.began - second) - Math.abs(b.began - second));
+    throw new Failure(
+      nearest
+        ? `${id} had no outage at that time; the nearest began at ${beginning(nearest)}`
+        : `${id} has had no outage`,
+    );
+  }
+  const marking = said.maintenance === null ? null : said.maintenance ? 'maintenance' : 'no maintenance';
+  const words = [said.clear && 'notes cleared', marking, note].filter(Boolean).join('; ');
+  const event: RemarkEvent = {
+    kind: 'outage-note',
+    at: now,
+    connection: id,
+    author,
+    cause: `outage of ${beginning(outage)}: ${words}`,
+    detail: { ...said, note, outageAt: outage.began * 1000 },
+  };
+  execute(db, insertEvent(event));
+  return beginning(outage);
+}
+
+/** Returns the month and the operator as the report names them. */
+export function noteOperator(
+  { db, settings, now }: Context,
+  about: { month: string; operator: string },
+  words: OperatorWords,
+  author: string,
+): { month: string; operator: string } {
+  const month = monthOf(about.month, now).name;
+  const known = [...new Set(settings.cdr.trunks.map((rule) => rule.operator))];
+  const operator =
+    known.find((each) => each === about.operator) ??
+    known.find((each) => plainName(each) === plainName(about.operator));
+  if (operator === undefined)
+    throw new Failure(`cdr.trunks has no operator "${about.operator}"; ${suggest(about.operator, known)}`);
+  const [measures, likelihood] = [checked('--measures', words.measures), checked('--likelihood', words.likelihood)];
+  const said = [measures && `measures: ${measures}`, likelihood && `likelihood: ${likelihood}`]
+    .filter(Boolean)
+    .join('; ');
+  const event: RemarkEvent = {
+    kind: 'tdm-note',
+    at: now,
+    connection: null,
+    author,
+    cause: `${operator} in ${month}: ${said}`,
+    detail: { month, operator, measures, likelihood },
+  };
+  execute(db, insertEvent(event));
+  return { month, operator };
+}

@@ -1,0 +1,98 @@
+// The daemon's regular look at the reports. Both run off its thread.
+import { messageOf } from '../../rules/failure.ts';
+import { periodAt, periodsIn, type NamedSpan } from '../../rules/reports/calendar.ts';
+import { union, within } from '../../rules/reports/intervals.ts';
+import { allowanceAlarms, dueAlarms, type Raised } from '../../rules/reports/report-alarms.ts';
+import type { Subject } from '../../rules/reports/request.ts';
+import { dutyFrom } from '../../rules/reports/tdm-duty.ts';
+import { TDM_ZONE, type TdmReport } from '../../rules/reports/tdm.ts';
+import { readFirstCallTime, readRecordedHours } from '../../state/call-records.ts';
+import { openDatabase } from '../../state/database.ts';
+import { readWatchedExtent } from '../../state/history.ts';
+import { archiveReport, lastRevision } from './archive.ts';
+import { gatherAvailability, type Context } from './gather.ts';
+import { gatherReport } from './kinds.ts';
+import type { Settings } from './settings.ts';
+
+/** An outage that began just before midnight is known as one by then. */
+const SETTLED_MS = 4 * 60_000;
+/** An archived month is checked for changes so long. The daemon's own calls are not kept for ever. */
+const REVISED_MONTHS = 13;
+
+export function reviewAllowances(settings: Settings, now: number): Raised[] {
+  const db = openDatabase(settings.stateDir);
+  try {
+    const year = Number(periodAt(now, 'year', settings.timeZone).name);
+    return allowanceAlarms(gatherAvailability({ db, settings, now }, year));
+  } finally {
+    db.close();
+  }
+}
+
+export interface ArchiveReview {
+  readonly written: readonly string[];
+  readonly alarms: readonly Raised[];
+}
+
+/** Archives the report of every period that has ended, if it is missing or has changed. */
+export async function reviewArchive(settings: Settings, now: number): Promise<ArchiveReview> {
+  const db = openDatabase(settings.stateDir);
+  const context = { db, settings, now };
+  const written: string[] = [];
+  const alarms: Raised[] = [];
+  async function keep(subject: Subject, name: string, dueBy?: string): Promise<void> {
+    try {
+      const report = await gatherReport(context, subject);
+      if (dueBy !== undefined) alarms.push(...dueAlarms(report.figures as TdmReport, dueBy));
+      const folder = await archiveReport(report, settings);
+      if (folder !== undefined) written.push(folder);
+    } catch (error) {
+      const text = `cannot archive ${name} in ${settings.archive}: ${messageOf(error)}`;
+      alarms.push({ alarm: 'report-failing', subject: name, text });
+    }
+  }
+
+  try {
+    for (const { name } of endedYears(context))
+      await keep({ kind: 'availability', year: Number(name) }, `availability-${name}`);
+    const today = periodAt(now, 'day', TDM_ZONE).name;
+    for (const { month, owed } of endedMonths(context))
+      await keep({ kind: 'tdm', month }, `tdm-${month}`, owed ? today : undefined);
+  } finally {
+    db.close();
+  }
+  return { written, alarms };
+}
+
+function ended(from: number, unit: 'year' | 'month', zone: string, now: number): NamedSpan[] {
+  return periodsIn({ began: from, ended: now }, unit, zone).filter((period) => period.ended + SETTLED_MS <= now);
+}
+
+/** Those in which anything was watched, and those that the daemon missed since. */
+function endedYears({ db, settings, now }: Context): NamedSpan[] {
+  const watched = union(readWatchedExtent(db));
+  const years = ended(watched[0]?.began ?? now, 'year', settings.timeZone, now);
+  return years.filter((year, index) => index === years.length - 1 || within(watched, year).length > 0);
+}
+
+/** Those with records, and those of the six. Without a TDM trunk there is nothing to report on. */
+function endedMonths({ db, settings, now }: Context): { month: string; owed: boolean }[] {
+  if (!settings.cdr.trunks.some((rule) => rule.interface === 'tdm')) return [];
+  const duty = settings.migratedOn === undefined ? undefined : dutyFrom(settings.migratedOn);
+  const first = Math.min(readFirstCallTime(db) ?? now, duty ? Date.parse(duty.firstDay) : now);
+  return ended(first, 'month', TDM_ZONE, now).flatMap((month, index, { length }) => {
+    const owed = duty ? duty.months.includes(month.name) : index === length - 1;
+    const recorded = (): boolean => [...readRecordedHours(db, month).values()].some((hours) => hours.length > 0);
+    const closed = index < length - REVISED_MONTHS && archived(settings.archive, `tdm-${month.name}`);
+    return !closed && (duty?.months.includes(month.name) || recorded()) ? [{ month: month.name, owed }] : [];
+  });
+}
+
+function archived(archive: string, name: string): boolean {
+  try {
+    return lastRevision(archive, name) > 0;
+  } catch {
+    // Writing it will then fail, and say why.
+    return false;
+  }
+}

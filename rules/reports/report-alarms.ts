@@ -1,0 +1,38 @@
+// When the reports' figures call for an alarm.
+import type { Condition } from '../monitoring/alarms.ts';
+import type { AvailabilityReport } from './availability.ts';
+import { clockDuration } from './cell-text.ts';
+import { lacksWords, type TdmReport } from './tdm.ts';
+
+export type Raised = Condition & { readonly text: string };
+
+const LEVELS = [50, 80, 100] as const;
+
+/** Measured downtime only, against what the whole year allows. */
+export function allowanceAlarms({ year, connections }: AvailabilityReport): Raised[] {
+  return connections.flatMap(({ id, allowance, downSeconds }) => {
+    if (!allowance) return [];
+    // One second more than is allowed misses the target.
+    const reached = LEVELS.filter((level) => downSeconds * 100 >= level * (allowance.allowedSeconds + 1));
+    const used = `${clockDuration(downSeconds)} of ${clockDuration(allowance.allowedSeconds)} h`;
+    return reached.map((level) => ({
+      alarm: `allowance-${level}` as const,
+      connection: id,
+      text: `${id} has used ${level} % of the downtime allowed in ${year} (${used})`,
+    }));
+  });
+}
+
+/** A month that has ended and whose report is not fit to send. Records that are lost for good alarm only until it is due. */
+export function dueAlarms(report: TdmReport, today: string): Raised[] {
+  const { month, dueDate, daysWithoutRecords, unmatchedTrunks } = report;
+  const lacking = report.operators.filter(lacksWords).map(({ operator }) => operator);
+  const open = today <= dueDate;
+  const faults = [
+    lacking.length > 0 && `measures or likelihood are missing for ${lacking.join(', ')} (\`notrufd note tdm\`)`,
+    open && daysWithoutRecords.length > 0 && `there are no records for ${daysWithoutRecords.length} of its days`,
+    open && unmatchedTrunks.length > 0 && `cdr.trunks has no rule for ${unmatchedTrunks.length} of its trunks`,
+  ].filter((fault) => fault !== false);
+  const text = `the TDM report for ${month} is due on ${dueDate}, but ${faults.join(', and ')}`;
+  return faults.length > 0 ? [{ alarm: 'report-due', subject: month, text }] : [];
+}

@@ -1,0 +1,100 @@
+import { shiftDay } from './calendar.ts';
+import { cellText } from './cell-text.ts';
+import { COMMON_WORDS, documentOf, tableOf, type Document, type Field, type Section } from './document.ts';
+import { sumOf } from './intervals.ts';
+import type { Language } from './request.ts';
+import { lacksWords, type TdmReport } from './tdm.ts';
+import { TDM_WORDS } from './tdm-words.ts';
+import { monthName, speaker } from './words.ts';
+
+const WORDS = { ...COMMON_WORDS, ...TDM_WORDS };
+
+export function tdmDocument(report: TdmReport, lang: Language): Document {
+  const say = speaker(WORDS, lang);
+  const text = cellText(lang, report.timeZone);
+  const fromTo = (first = '', last = first): string =>
+    first === last ? text('day', first) : say('fromTo', text('day', first), text('day', last));
+  const runs = (days: readonly string[]): string => {
+    const lasts = days.filter((day) => !days.includes(shiftDay(day, { days: 1 })));
+    const firsts = days.filter((day) => !days.includes(shiftDay(day, { days: -1 })));
+    return firsts.map((first, index) => fromTo(first, lasts[index])).join(', ');
+  };
+  const area = (origin: string | null): string =>
+    origin === '210' || origin === '220' ? say(origin) : (origin ?? say('unstated'));
+
+  const { duty, days, daysWithoutRecords, unmatchedTrunks } = report;
+  const operator: Field<{ operator: string }> = [say('originator'), 'text', (each) => each.operator];
+  const service: Field<TdmReport['counts'][number]> = [say('service'), 'text', (each) => say(each.service)];
+  const trunk: Field<{ trunk: string }> = [say('trunk'), 'text', (each) => each.trunk || say('unstated')];
+  const calls: Field<{ calls: number | null }> = [say('calls'), 'count', (each) => each.calls];
+  const gaps = [{ source: say('allSources'), daysWithoutRecords }, ...report.sources].filter(
+    (each) => each.daysWithoutRecords.length > 0,
+  );
+
+  const sections: Section[] = [
+    {
+      heading: say('counts'),
+      table: tableOf('counts', report.counts, [operator, service, calls]),
+      charts: [
+        {
+          kind: 'upright',
+          bars: days.map((each) => ({ label: String(Number(each.day.slice(8))), value: each.calls })),
+          caption: say('caption'),
+        },
+      ],
+    },
+    {
+      heading: say('operators'),
+      table: tableOf('operators', report.operators, [
+        operator,
+        calls,
+        [say('measures'), 'text', (each) => each.measures],
+        [say('likelihood'), 'text', (each) => each.likelihood],
+      ]),
+    },
+    {
+      heading: say('details'),
+      table: tableOf('details', report.details, [
+        operator,
+        service,
+        trunk,
+        [say('origin'), 'text', (each) => area(each.origin)],
+        calls,
+      ]),
+    },
+    { heading: say('unmatched'), table: tableOf('unmatched', unmatchedTrunks, [trunk, calls]) },
+    {
+      heading: say('gaps'),
+      table: tableOf('gaps', gaps, [
+        [say('source'), 'text', (each) => each.source],
+        [say('days'), 'text', (each) => runs(each.daysWithoutRecords)],
+      ]),
+    },
+    { heading: say('method'), paragraphs: [say('methodCalls'), say('methodRecords'), say('methodDates')] },
+  ];
+
+  const lacking = report.operators.filter(lacksWords).map((each) => each.operator);
+  const unmatchedCalls = sumOf(unmatchedTrunks, (each) => each.calls);
+  const sixMonths = duty && fromTo(duty.firstDay, duty.lastDay);
+  return documentOf(report, lang, {
+    title: say('title', monthName(report.month, lang, 'long')),
+    subtitle: say('subtitle'),
+    period: fromTo(days[0]?.day, days.at(-1)?.day),
+    facts: [
+      [say('total'), text('count', daysWithoutRecords.length === days.length ? null : report.total)],
+      [say('due'), text('day', report.dueDate)],
+      [
+        say('duty'),
+        duty ? say(duty.place ? 'place' : 'outside', sixMonths ?? '', duty.place ?? 0, duty.months.length) : '',
+      ],
+      [say('notice'), duty ? text('day', duty.earliestNotice) : ''],
+      [say('switchOff'), duty ? text('day', duty.earliestSwitchOff) : ''],
+    ],
+    warnings: [
+      lacking.length > 0 && say('draft', lacking.join(', ')),
+      daysWithoutRecords.length > 0 && say('gapWarning', daysWithoutRecords.length),
+      unmatchedCalls > 0 && say('unmatchedWarning', text('count', unmatchedCalls)),
+    ].filter((each) => each !== false),
+    sections,
+  });
+}
