@@ -1,8 +1,17 @@
 import { startAlerts } from './alerts/service.ts';
 import type { StartService } from './core.ts';
 import { startHttp } from './http/service.ts';
+import { startTransport } from './probes/service.ts';
+import { startPolicies } from './policies/service.ts';
 import { startReports } from './reports/service.ts';
 import { startSwitches } from './switches/service.ts';
 
 /** Started in this order once calls are being routed, and stopped in the reverse. */
-export const SERVICES: readonly StartService[] = [startAlerts, startSwitches, startReports, startHttp];
+export const SERVICES: readonly StartService[] = [
+  startAlerts,
+  startTransport,
+  startPolicies,
+  startSwitches,
+  startReports,
+  startHttp,
+];

@@ -12,6 +12,8 @@ import { connectionsSection, resolveConnections, resolveDestination } from './co
 import { oneOf, section, sipUri } from './fields.ts';
 import type { Findings } from './findings.ts';
 import { locationFields } from './location.ts';
+import { checkTransport, transportFields } from './transport.ts';
+import { checkPolicies, policiesFields } from './policies.ts';
 import { resolveSip, sipSection } from './sip.ts';
 import { overlayTimings, timingsSection } from './timings.ts';
 import { tlsResolver } from './tls.ts';
@@ -29,6 +31,8 @@ export function configSchema(dir: string) {
     announcement: sipUri.optional(),
     ...callsFields,
     ...switchesFields(dir),
+    ...transportFields(dir),
+    ...policiesFields(dir),
     ...reportsFields(dir),
     ...alertsFields(dir),
     ...httpFields(dir),
@@ -64,6 +68,8 @@ export type Config = Readonly<ReturnType<typeof resolveConfig>>;
 export const CHECKS: readonly ((config: Config, findings: Findings) => void)[] = [
   checkProxy,
   checkSwitches,
+  checkTransport,
+  checkPolicies,
   checkReports,
   checkAlerts,
   checkHttp,

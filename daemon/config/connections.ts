@@ -29,6 +29,10 @@ export interface ConnectionConfig {
   readonly substitute: string | undefined;
   readonly timings: Timings;
   readonly rerouteOn: readonly string[];
+  /** How many calls it can carry at once; undefined for no limit. */
+  readonly channels: number | undefined;
+  /** It is reached over TDM, behind a gateway. */
+  readonly isdn: boolean;
   /** Its address is a gateway that also sends us other people's calls. */
   readonly gateway: boolean;
 }
@@ -59,6 +63,8 @@ export function connectionsSection(dir: string) {
       requestUri: sipUri.optional(),
       tls: section({ ...tlsFileFields(dir), name: text.optional() }).optional(),
       rerouteOn: rerouteOnField.optional(),
+      channels: integer(1, 100_000).optional(),
+      isdn: flag.default(false),
       gateway: flag.default(false),
     }),
   );
@@ -97,9 +103,21 @@ export function resolveConnections(
   checkIds(given, findings);
   const connections = given.map((each, index): ConnectionConfig => {
     const at = ['connections', index];
-    const { id, name, number, type, substitute, gateway, rerouteOn = around.rerouteOn } = each;
+    const { id, name, number, type, substitute, gateway, channels, isdn, rerouteOn = around.rerouteOn } = each;
     const timings = overlayTimings(around.timings, each.timings, profile, [...at, 'timings'], findings);
-    return { id, name, number, type, substitute, gateway, rerouteOn, timings, paths: resolvePaths(each, at, around) };
+    return {
+      id,
+      name,
+      number,
+      type,
+      substitute,
+      gateway,
+      channels,
+      isdn,
+      rerouteOn,
+      timings,
+      paths: resolvePaths(each, at, around),
+    };
   });
   return { connections, directory: buildDirectory(given, profile, findings) };
 }

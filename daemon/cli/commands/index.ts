@@ -8,6 +8,7 @@ import { callsCommand } from './calls.ts';
 import { checkCommand } from './check.ts';
 import { demoCommand } from './demo.ts';
 import { eventsCommand } from './events.ts';
+import { explainCommand } from './explain.ts';
 import { initCommand } from './init.ts';
 import { probeCommand } from './probe.ts';
 import { redirectCommand } from './redirect.ts';
@@ -26,6 +27,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   eventsCommand,
   callsCommand,
   redirectCommand,
+  explainCommand,
   alarmCommands,
   importCommands,
   reportCommands,
