@@ -16,9 +16,11 @@ export function reviewRedirect(table: RoutingTable, connection: Connection): voi
   }
 
   const first = current.targets[0];
+  // Offering calls to a dead connection while we may be cut off is no reason to clear the alarm.
+  const taker = current.targets[current.lastResort === 'cut-off' ? 1 : 0];
   services.alarms.set(
     { alarm: 'no-target-left', connection: id },
-    first?.kind === 'connection' || first?.id === 'defaultDestination'
+    taker?.kind === 'connection' || taker?.id === 'defaultDestination'
       ? null
       : `no answering point takes the calls of ${id}`,
   );

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { authority } from '../support/certificates.ts';
 import { pair } from '../support/pair.ts';
+import { sipPeer } from '../support/sip-peer.ts';
 import { FAST, Site } from '../support/site.ts';
 import { until } from '../support/until.ts';
 import { webhook } from '../support/webhook.ts';
@@ -134,4 +135,14 @@ test('a path that loses probes has poor quality, until it stops losing them', as
   expect(await koelns('raised')).toMatchObject({ subject: 'main', text: expect.stringContaining('were lost') });
   lossy = false;
   await koelns('cleared');
+});
+
+test('when the last connection fails too, no alarm is cleared', async () => {
+  const peer = await sipPeer();
+  peer.mute();
+  const connections = ['a', 'b', 'c'].map((id) => ({ id, type: 1, uri: peer.uri }));
+  const site = await new Site({ connections }).start();
+  await until(async () => (await site.status()).alarms.some(({ alarm }) => alarm === 'monitor-cut-off'));
+  expect((await open(site)).filter(({ alarm }) => alarm === 'no-target-left')).toHaveLength(3);
+  expect((await site.events()).filter(({ kind }) => kind === 'alarm-cleared')).toEqual([]);
 });
