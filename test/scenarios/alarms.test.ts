@@ -11,12 +11,14 @@ import { until } from '../support/until.ts';
 import { webhook } from '../support/webhook.ts';
 
 const UNAVAILABLE = 'connection-unavailable';
+/** A busy machine must not add poor-quality to what is counted here. */
+const alarms = { quality: { lossPercent: 100, roundTrip: '1m' } };
 const open = async (site: Site) => JSON.parse((await site.cli('alarms', '--json')).stdout);
 
 test('a fault is raised, listed, acknowledged and cleared', async () => {
   const { koeln, connections } = await pair();
   const hook = await webhook();
-  const site = await new Site({ connections, alerts: [hook.config] }).start();
+  const site = await new Site({ connections, alarms, alerts: [hook.config] }).start();
   koeln.mute();
   const raised = await hook.takes('raised', UNAVAILABLE);
   expect(raised).toMatchObject({
@@ -43,7 +45,7 @@ test('a fault is raised, listed, acknowledged and cleared', async () => {
 test('killed in the middle of a delivery, it sends the same notice again, and then the clear', async () => {
   const { koeln, connections } = await pair();
   const hook = await webhook();
-  const site = await new Site({ connections, alerts: [hook.config] }).start();
+  const site = await new Site({ connections, alarms, alerts: [hook.config] }).start();
   hook.answer = () => undefined;
   koeln.mute();
   const first = await until(() => hook.requests[0]);
@@ -60,12 +62,12 @@ test('a reload adds and removes receivers, and the backlog of another stays', as
   const { koeln, connections } = await pair();
   const [dead, removed, added] = [await webhook(), await webhook(), await webhook()];
   dead.answer = () => 503;
-  const site = await new Site({ connections, alerts: [removed.config, dead.config] }).start();
+  const site = await new Site({ connections, alarms, alerts: [removed.config, dead.config] }).start();
   koeln.mute();
   expect((await removed.takes('raised', 'receiver-failing')).text).toContain('HTTP 503');
   expect((await site.cli('alarms')).stdout).toMatch(/^webhook-\S+ +2 +it answered HTTP 503/m);
 
-  site.configure({ connections, alerts: [{ ...dead.config, token: 'new' }, added.config] });
+  site.configure({ connections, alarms, alerts: [{ ...dead.config, token: 'new' }, added.config] });
   expect(await site.reload()).toBe(true);
   expect(await added.takes('raised', UNAVAILABLE)).toEqual(removed.taken()[0]);
   dead.answer = () => 204;
@@ -79,7 +81,7 @@ test('a reload adds and removes receivers, and the backlog of another stays', as
 test('when no file can grow, storage-failing and faults still go out', async () => {
   const { koeln, connections } = await pair();
   const hook = await webhook();
-  const site = await new Site({ connections, alerts: [hook.config] }).start();
+  const site = await new Site({ connections, alarms, alerts: [hook.config] }).start();
   const limit = (size: string) => execFileSync('prlimit', [`--pid=${site.daemon.child.pid}`, `--fsize=${size}:`]);
   await site.events();
   limit('0');

@@ -127,7 +127,10 @@ test('a receiver that rejects everything for a while loses nothing', async () =>
 test('a receiver that is mended just as a later notice is tried loses nothing', async () => {
   const rig = new Rig();
   let mended = false;
-  rig.far().answer = ([notice]) => ((mended ||= notice!.connection === 'c2') ? TAKEN : REJECTED);
+  rig.far().answer = ([notice]) => {
+    mended ||= notice!.connection === 'c2';
+    return mended ? TAKEN : REJECTED;
+  };
   raise(rig, names(3));
   await rig.clock.run(MINUTE);
   expect(rig.far().story).toEqual(raised(['c2', ...names(3)]));
