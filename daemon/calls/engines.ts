@@ -1,8 +1,30 @@
+import { Failure } from '../../rules/failure.ts';
+import type { Config } from '../config/config.ts';
 import type { Core } from '../core.ts';
 import type { Engine } from '../engine.ts';
 import { EmbeddedEngine } from './embedded-engine.ts';
 
-/** Until `configure` is called, only the core's `config`, `clock` and `log` may be used. */
-export function createEngine(core: Core): Engine {
-  return new EmbeddedEngine(core);
+const ENGINES: Readonly<Record<Config['engine'], (core: Core) => Engine | Promise<Engine>>> = {
+  embedded: (core) => new EmbeddedEngine(core),
+  drachtio: async (core) => new (await import('./drachtio/engine.ts')).DrachtioEngine(core),
+};
+
+/** The configured engine. It is loaded by the first `configure`, which must come before any probe. */
+export function createEngine(core: Core): Required<Engine> {
+  const chosen = core.config.engine;
+  let engine: Engine | undefined;
+  return {
+    prober(target, onLookup) {
+      if (!engine) throw new Error('a probe was ordered before the engine was configured');
+      return engine.prober(target, onLookup);
+    },
+    async configure(config) {
+      if (config.engine !== chosen) throw new Failure('engine cannot change while notrufd runs; restart it');
+      // An alarm outlasts a restart, but the embedded engine has no server to lose.
+      if (chosen === 'embedded') core.alarms.set({ alarm: 'engine-lost' }, null);
+      await (engine ??= await ENGINES[chosen](core)).configure(config);
+    },
+    drain: async () => engine?.drain?.(),
+    close: async () => engine?.close(),
+  };
 }

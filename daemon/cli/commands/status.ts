@@ -3,6 +3,7 @@ import { localTime } from '../../../rules/time.ts';
 import { ask } from '../../control/client.ts';
 import type { Status } from '../../control/commands.ts';
 import type { ConnectionStatus } from '../../monitor/status.ts';
+import type { SwitchStatus } from '../../switches/switchboard.ts';
 import { configOption, readLocation, type ConfigOption } from '../options.ts';
 import { printJson, table } from '../output.ts';
 
@@ -20,7 +21,10 @@ export function statusCommand(program: Command): void {
     });
 }
 
-function statusText({ connections, alarms }: Status, zone: string): string {
+function statusText(
+  { connections, switches = [], alarms }: Status & { switches?: readonly SwitchStatus[] },
+  zone: string,
+): string {
   const time = (iso: string): string => localTime(Date.parse(iso), zone);
   const figure = (value: number | null, unit: string): string => (value === null ? '-' : `${value.toFixed(1)} ${unit}`);
   const rows = connections.map((connection) => {
@@ -38,6 +42,10 @@ function statusText({ connections, alarms }: Status, zone: string): string {
     [['CONNECTION', 'STATE', `SINCE (${zone})`, 'CALLS GO TO', 'ROUND TRIP', 'JITTER', 'LOSS'], rows],
     [['CONNECTION', 'PATH', 'STATE', 'URI', ''], paths],
     [['REQUEST FOR', 'BY', 'UNTIL', 'REASON'], requests],
+    [
+      ['SWITCH', 'KIND', 'STATE', 'SINCE', ''],
+      switches.map((each) => [each.name, each.kind, each.state, time(each.since), each.problem ?? each.warning ?? '']),
+    ],
     [
       ['ALARM', 'SEVERITY', 'SINCE', ''],
       alarms.map((each) => [each.alarm, each.severity, time(each.since), each.text]),

@@ -1,0 +1,22 @@
+/** A program of the operator's, and how patient to be with it. Times are in milliseconds. */
+export interface Command {
+  readonly command: { readonly program: string; readonly args: readonly string[]; readonly dir: string };
+  readonly timeout: number;
+  /** How often a failed run is repeated before it counts as failing. */
+  readonly retries: number;
+  readonly retryInterval: number;
+  /** How many runs may be under way at once. */
+  readonly parallel: number;
+}
+
+/** Environment variables for one run. */
+export type Facts = Readonly<Record<string, string>>;
+
+/** Ends a program and whatever it has started. */
+export function killGroup(pid: number): void {
+  try {
+    process.kill(-pid, 'SIGKILL');
+  } catch {
+    // It has ended already, or is another user's; the queue notices one that does not end.
+  }
+}

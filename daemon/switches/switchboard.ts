@@ -1,0 +1,96 @@
+// Drives the configured switches, from its making until `stop`.
+import { isDeepStrictEqual } from 'node:util';
+import { isoTime } from '../../rules/time.ts';
+import type { SwitchConfig } from '../config/switches.ts';
+import type { Core } from '../core.ts';
+import { commandDriver } from './command.ts';
+import { STARTING, type Driver, type Step } from './driver.ts';
+import { kamailioDriver } from './kamailio/driver.ts';
+
+/** A switch as `status --json` shows it. Users script against these members. */
+export interface SwitchStatus extends Step {
+  readonly name: string;
+  readonly kind: SwitchConfig['kind'];
+  readonly since: string;
+}
+
+interface Driven {
+  readonly config: SwitchConfig;
+  readonly driver: Driver;
+  step: Step;
+  since: number;
+}
+
+export class Switchboard {
+  readonly #core: Core;
+  readonly #driven = new Map<string, Driven>();
+  readonly #unfollow: () => void;
+  #changed = new Set<string>();
+
+  /** Nothing is driven until `configure`. */
+  constructor(core: Core) {
+    this.#core = core;
+    // Whatever bears on routing is in the journal. The table is read a turn later, when it is whole again.
+    this.#unfollow = core.journal.follow(({ kind, connection }) => {
+      if (connection === null || this.#driven.size === 0 || kind.startsWith('alarm-')) return;
+      if (this.#changed.size === 0) setImmediate(() => this.#pass());
+      this.#changed.add(connection);
+    });
+  }
+
+  /** A switch whose keys have changed is brought in step anew; the others are not disturbed. */
+  async configure(): Promise<void> {
+    const { config, alarms } = this.#core;
+    await this.#release((driven) => !config.switches.some((each) => isDeepStrictEqual(each, driven)));
+    for (const each of config.switches) (this.#driven.get(each.name) ?? this.#drive(each)).driver.configure();
+    alarms.clearWhere(({ alarm, subject }) => alarm === 'switch-out-of-step' && !this.#driven.has(subject ?? ''));
+  }
+
+  status(): SwitchStatus[] {
+    return this.#core.config.switches.map(({ name, kind }) => {
+      const { step, since } = this.#driven.get(name) ?? { step: STARTING, since: this.#core.clock.utc() };
+      return { name, kind, ...step, since: isoTime(since) };
+    });
+  }
+
+  /** The switches keep what they were last told. */
+  stop(): Promise<void> {
+    this.#unfollow();
+    return this.#release(() => true);
+  }
+
+  async #release(which: (config: SwitchConfig) => boolean): Promise<void> {
+    const leaving = [...this.#driven.values()].filter(({ config }) => which(config));
+    for (const { config } of leaving) this.#driven.delete(config.name);
+    await Promise.all(leaving.map(({ driver }) => driver.stop()));
+  }
+
+  #drive(config: SwitchConfig): Driven {
+    const core = this.#core;
+    const report = (step: Step): void => this.#report(driven, step);
+    const driver =
+      config.kind === 'kamailio' ? kamailioDriver(core, config, report) : commandDriver(core, config, report);
+    const driven: Driven = { config, driver, step: STARTING, since: core.clock.utc() };
+    this.#driven.set(config.name, driven);
+    return driven;
+  }
+
+  #pass(): void {
+    const ids = this.#changed;
+    this.#changed = new Set();
+    for (const { driver } of this.#driven.values()) driver.changed(ids);
+  }
+
+  #report(driven: Driven, step: Step): void {
+    const { alarms, clock, log } = this.#core;
+    const { name } = driven.config;
+    if (this.#driven.get(name) !== driven) return;
+    if (step.state !== driven.step.state) driven.since = clock.utc();
+    if (step.warning !== null && driven.step.warning === null) log.warn(`switch ${name}: ${step.warning}`);
+    driven.step = step;
+    // An alarm, one from before a restart too, lasts until the switch is known to be in step.
+    if (step.state === 'pending') return;
+    const text = step.state === 'in-step' ? null : `switch ${name} is out of step: ${step.problem ?? ''}`;
+    alarms.set({ alarm: 'switch-out-of-step', subject: name }, text);
+  }
+}
