@@ -63,6 +63,11 @@ export class Path {
     return this.#level;
   }
 
+  /** Whether calls may take it. */
+  get usable(): boolean {
+    return !this.#level.held;
+  }
+
   get started(): boolean {
     return this.#level.nextProbeAt !== Infinity;
   }
