@@ -1,6 +1,61 @@
+// The `http` section: the API, the metrics and the console.
+import { isIP } from 'node:net';
+import { createSecureContext } from 'node:tls';
+import { messageOf } from '../../rules/failure.ts';
+import { parseUri } from '../sip/uri.ts';
 import type { Config } from './config.ts';
+import { field, flag, list, section, subnet } from './fields.ts';
 import type { Findings } from './findings.ts';
+import { tlsFileFields } from './tls.ts';
 
-export const httpFields = (dir: string): Record<never, never> => (dir ? {} : {});
+const DEFAULT_LISTEN = { address: '127.0.0.1', port: 8112 };
 
-export const checkHttp: (config: Config, findings: Findings) => void = () => undefined;
+const listen = field('an IP address and a port, such as 127.0.0.1:8112 or "[::1]:8112", or a port alone', (value) => {
+  const [, host = DEFAULT_LISTEN.address, port] =
+    /^(?:([\d.]+|\[[\da-f:.]+\]|localhost):)?(\d{1,5})$/i.exec(value) ?? [];
+  const address = host.toLowerCase() === 'localhost' ? DEFAULT_LISTEN.address : (parseUri(`sip:${host}`)?.host ?? '');
+  return isIP(address) !== 0 && Number(port) <= 65_535 ? { address, port: Number(port) } : undefined;
+});
+
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
+export function httpFields(dir: string) {
+  const { cert, key } = tlsFileFields(dir);
+  return {
+    http: section({
+      listen: listen.default(DEFAULT_LISTEN),
+      tls: section({ cert, key }).optional(),
+      publicMetrics: flag.default(false),
+      trustedProxies: list(subnet),
+    }).optional(),
+  };
+}
+
+export type HttpConfig = NonNullable<Config['http']>;
+
+export function checkHttp({ http, sip }: Config, findings: Findings): void {
+  if (!http) return;
+  const { address, port } = http.listen;
+  const overlaps = (other: string): boolean =>
+    other === address || [other, address].some((each) => /^[0.:]+$/.test(each));
+  if (sip.listen.some((each) => each.transport !== 'udp' && each.port === port && overlaps(each.address))) {
+    findings.error(['http', 'listen'], `TCP port ${port} is already used under sip.listen; choose another port`);
+  }
+  if (http.tls) checkTls(http.tls, findings);
+  else if (!/^127\.|^::1$/.test(address)) {
+    findings.warning(['http', 'listen'], 'tokens would cross the network in the clear; set http.tls');
+  }
+}
+
+function checkTls({ cert, key }: NonNullable<HttpConfig['tls']>, findings: Findings): void {
+  const at = ['http', 'tls'];
+  if (cert === undefined || key === undefined)
+    return findings.error(at, 'http.tls needs both cert and key; name the two files');
+  try {
+    createSecureContext({ cert, key });
+  } catch (error) {
+    findings.error(
+      at,
+      `the TLS files cannot be used (${messageOf(error)}); name a certificate and the key that it was issued for`,
+    );
+  }
+}

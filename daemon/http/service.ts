@@ -1,3 +1,58 @@
+// Keeps the HTTP server in line with the configuration. Nothing heavy is loaded until there is an `http` key.
+import { isDeepStrictEqual } from 'node:util';
+import { z } from 'zod';
+import { CertificateWatch } from '../alerts/certificates.ts';
+import type { HttpConfig } from '../config/http.ts';
 import type { StartService } from '../core.ts';
+import type { Context } from './context.ts';
+import type { Server } from './server.ts';
 
-export const startHttp: StartService = () => ({ stop: () => undefined });
+export const startHttp: StartService = async (core) => {
+  const certificates = new CertificateWatch(core, 'http');
+  let context: Context | undefined;
+  let server: Server | undefined;
+
+  async function open(config: HttpConfig): Promise<Server> {
+    context ??= await (await import('./context.ts')).createContext(core);
+    return (await import('./server.ts')).serve(context, config);
+  }
+
+  /** If the new settings cannot be taken up, the old server goes on. */
+  async function configure(): Promise<void> {
+    const wanted = core.config.http;
+    const old = server;
+    if (isDeepStrictEqual(wanted, old?.config)) return;
+    const samePort = old !== undefined && old.config.listen.port === wanted?.listen.port;
+    if (samePort) await old.close();
+    try {
+      server = wanted && (await open(wanted));
+    } catch (error) {
+      if (samePort) {
+        server = undefined;
+        server = await open(old.config);
+      }
+      throw error;
+    }
+    if (!samePort) await old?.close();
+  }
+
+  async function reload(): Promise<void> {
+    try {
+      await configure();
+    } finally {
+      void certificates.watch([{ where: 'http.tls.cert', pem: server?.config.tls?.cert }]);
+    }
+  }
+
+  core.control.handle('tokens-changed', z.unknown(), () => context?.tokens.refresh());
+  await reload();
+  return {
+    reload,
+    status: () => ({ http: server ? { url: server.url } : null }),
+    async stop() {
+      certificates.stop();
+      context?.tokens.stop();
+      await server?.close();
+    },
+  };
+};

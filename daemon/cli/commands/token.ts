@@ -1,3 +1,101 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
+import { Failure } from '../../../rules/failure.ts';
+import { isoTime, localTime } from '../../../rules/time.ts';
+import type { Database } from '../../../state/database.ts';
+import { select } from '../../../state/statement.ts';
+import { createToken, revokeToken, ROLES, selectTokens, type Role } from '../../../state/tokens.ts';
+import { ask, NotRunning } from '../../control/client.ts';
+import { authorOf, authorOption, configOption, readConfig, readLocation, type ConfigOption } from '../options.ts';
+import { printJson, table } from '../output.ts';
+import { withDatabase } from '../state.ts';
 
-export const tokenCommand: (program: Command) => void = () => undefined;
+interface ChangeOptions extends ConfigOption {
+  readonly by?: string;
+}
+
+interface CreateOptions extends ChangeOptions {
+  readonly role: Role;
+  readonly connection?: string[];
+}
+
+export function tokenCommand(program: Command): void {
+  const token = program.command('token').description('manage the tokens of the HTTP API and the console');
+  token
+    .command('create')
+    .description('create a token and print it; it cannot be shown again')
+    .argument('<name>', 'whose it is; the journal gives this as the author of changes')
+    .addOption(new Option('--role <role>', 'what it may do').choices(ROLES).makeOptionMandatory())
+    .option('--connection <id...>', "an answering point's own connections")
+    .addOption(authorOption())
+    .addOption(configOption())
+    .action(create);
+  token
+    .command('list')
+    .description('show the tokens in force')
+    .option('--json', 'as JSON')
+    .addOption(configOption())
+    .action(list);
+  token
+    .command('revoke')
+    .description('end a token at once')
+    .argument('<name>', 'the token')
+    .addOption(authorOption())
+    .addOption(configOption())
+    .action(async (name: string, options: ChangeOptions) => {
+      await change(options, (db) => revokeToken(db, name.normalize(), { at: Date.now(), author: authorOf(options) }));
+      console.log(`The token ${name} is revoked.`);
+    });
+}
+
+async function create(given: string, options: CreateOptions): Promise<void> {
+  const parsed = (await import('../../config/fields.ts')).identifier.safeParse(given);
+  if (!parsed.success) throw new Failure(`the name ${parsed.error.issues[0]?.message ?? 'is not valid'}`);
+  const grant = { name: parsed.data, role: options.role, connections: await ownConnections(options) };
+  console.log(await change(options, (db) => createToken(db, grant, { at: Date.now(), author: authorOf(options) })));
+}
+
+async function ownConnections(options: CreateOptions): Promise<string[] | null> {
+  if (options.role !== 'answering-point') {
+    if (!options.connection) return null;
+    throw new Failure(`--connection goes with --role answering-point; the role ${options.role} covers all connections`);
+  }
+  if (!options.connection) throw new Failure("name the answering point's own connections with --connection");
+  const known = (await readConfig(options)).connections.map(({ id }) => id);
+  const ids = [...new Set(options.connection.flatMap((each) => each.normalize().split(',')))];
+  const unknown = ids.find((id) => !known.includes(id));
+  if (unknown === undefined) return ids;
+  const { suggest } = await import('../../config/fields.ts');
+  throw new Failure(`unknown connection "${unknown}"; ${suggest(unknown, known)}`);
+}
+
+/** Returns once a running daemon knows of the change. */
+async function change<T>(options: ConfigOption, work: (db: Database) => T): Promise<T> {
+  const { stateDir } = await readLocation(options);
+  const result = await withDatabase(stateDir, work);
+  try {
+    await ask(stateDir, 'tokens-changed');
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    if (!(error instanceof NotRunning)) console.error(`Stored, but the daemon has not confirmed it: ${error.message}`);
+  }
+  return result;
+}
+
+async function list(options: ConfigOption & { json?: true }): Promise<void> {
+  const { stateDir, timeZone } = await readLocation(options);
+  const tokens = await withDatabase(stateDir, (db) => select(db, selectTokens()));
+  if (options.json) {
+    printJson(
+      tokens.map(({ name, role, connections, created }) => ({ name, role, connections, created: isoTime(created) })),
+    );
+  } else if (tokens.length === 0) console.log('There are no tokens; `notrufd token create` makes one.');
+  else {
+    const rows = tokens.map((each) => [
+      each.name,
+      each.role,
+      localTime(each.created, timeZone),
+      each.connections?.join(', ') ?? 'all',
+    ]);
+    console.log(table([['TOKEN', 'ROLE', `CREATED (${timeZone})`, 'CONNECTIONS'], ...rows]));
+  }
+}

@@ -1,0 +1,48 @@
+// The journal of one connection, newest first.
+import { json, messageOf } from './api.ts';
+import { h, listOf, panel, row, show, table } from './dom.ts';
+import { oneAtATime } from './page.ts';
+import { dateTime } from './time.ts';
+import type { JournalEvent } from './types.ts';
+
+const COLUMNS = ['Time', 'Event', 'Why', 'By'];
+const PAGE = 25;
+
+export function historyPanel(id: string): { element: HTMLElement; refresh: () => void } {
+  let events: JournalEvent[] = [];
+  const rows = h('tbody');
+  const draw = listOf<JournalEvent>(rows, ({ at, kind, cause, author }) =>
+    row(COLUMNS, [dateTime(at), kind, cause, author]),
+  );
+  const problem = h('p', { class: 'problem' });
+  const older = h(
+    'button',
+    { type: 'button', class: 'more', hidden: true, onclick: () => load(events.at(-1)?.seq) },
+    'Show older',
+  );
+
+  /** Without `before` it loads the newest, and keeps the older ones if they join up. */
+  async function load(before?: number): Promise<void> {
+    const query = new URLSearchParams({
+      connection: id,
+      limit: String(PAGE),
+      ...(before && { before: String(before) }),
+    });
+    try {
+      const page = await json<{ events: JournalEvent[]; more: boolean }>(`events?${query.toString()}`);
+      const known = new Set(events.map(({ seq }) => seq));
+      const fresh = page.events.filter(({ seq }) => !known.has(seq));
+      const joins = before !== undefined || fresh.length < page.events.length;
+      if (before !== undefined || !joins) older.hidden = !page.more;
+      events = [...fresh, ...(joins ? events : [])].sort((a, b) => b.seq - a.seq);
+      draw(events);
+      show(problem);
+    } catch (error) {
+      show(problem, messageOf(error));
+    }
+  }
+
+  const element = panel('History', problem, table(COLUMNS, rows), older);
+  element.classList.add('history');
+  return { element, refresh: oneAtATime(load) };
+}

@@ -1,0 +1,68 @@
+// Who may use a route. One that does not say is closed to all.
+import rateLimit from '@fastify/rate-limit';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { Role, Token } from '../../state/tokens.ts';
+import { quietWarnings } from '../log.ts';
+import type { Context } from './context.ts';
+import { Refusal } from './refusal.ts';
+
+export type Access = readonly Role[] | 'public';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    access?: Access;
+  }
+  interface FastifyRequest {
+    token: Token | null;
+  }
+}
+
+const BAD_TOKENS = { max: 10, timeWindow: 60_000 };
+const REQUESTS = { max: 2000, timeWindow: 10_000 };
+
+export const INVALID_TOKEN = 'the token is not valid, or has been revoked';
+
+export async function guard(app: FastifyInstance, { core, tokens }: Context): Promise<void> {
+  await app.register(rateLimit, { global: false });
+  const warn = quietWarnings(core.log, core.clock);
+  const countBadToken = limiter(app.createRateLimit(BAD_TOKENS), 'too many attempts with a token that is not valid');
+  const countRequest = limiter(
+    app.createRateLimit({ ...REQUESTS, keyGenerator: ({ token, ip }) => token?.hash ?? ip }),
+    `more than ${REQUESTS.max} requests in ${REQUESTS.timeWindow / 1000} s`,
+  );
+
+  /** A valid token passes whatever else came from its address: a stranger must not lock the centre out. */
+  async function identify(request: FastifyRequest): Promise<Token> {
+    const secret = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    if (secret === undefined) {
+      throw new Refusal(401, 'send a token as "Authorization: Bearer TOKEN"; `notrufd token create` makes one');
+    }
+    const token = tokens.find(secret);
+    if (token) return token;
+    warn('an HTTP request came with a token that is not valid', { from: request.ip });
+    await countBadToken(request);
+    throw new Refusal(401, INVALID_TOKEN);
+  }
+
+  app.decorateRequest('token', null);
+  // Before the body is read.
+  app.addHook('onRequest', async (request) => {
+    const { access = [] } = request.routeOptions.config;
+    if (access === 'public') return countRequest(request);
+    const { role } = (request.token = await identify(request));
+    await countRequest(request);
+    if (request.is404 || access.includes(role)) return;
+    throw new Refusal(403, `a token with the role ${role} may not do this; it takes the role ${access.join(' or ')}`);
+  });
+}
+
+function limiter(
+  count: ReturnType<FastifyInstance['createRateLimit']>,
+  what: string,
+): (request: FastifyRequest) => Promise<void> {
+  return async (request) => {
+    const limit = await count(request);
+    if (limit.isAllowed || !limit.isExceeded) return;
+    throw new Refusal(429, `${what}; try again in ${limit.ttlInSeconds} s`, limit.ttlInSeconds);
+  };
+}

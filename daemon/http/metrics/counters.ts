@@ -1,0 +1,109 @@
+// The metrics of the daemon as a whole. None has a series for each connection.
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { ALARM_SEVERITIES } from '../../../rules/monitoring/alarms.ts';
+import type { CallRecord } from '../../../state/calls.ts';
+import type { Core } from '../../core.ts';
+import { VERSION } from '../../version.ts';
+
+/** Gauges named like counters, which `promtool check metrics` refuses. */
+const MISNAMED = ['handles', 'requests', 'resources'].map((each) => `nodejs_active_${each}_total`);
+
+const OUTCOMES = ['direct', 'redirected', 'cancelled', 'failed'] as const;
+const BUCKETS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 25];
+
+export class Counters {
+  readonly #registry = new Registry();
+
+  constructor(core: Core) {
+    collectDefaultMetrics({ register: this.#registry });
+    for (const name of MISNAMED) this.#registry.removeSingleMetric(name);
+    this.#gauges(core);
+    this.#probes(core);
+    this.#calls(core);
+    const events = new Counter(this.#about('events_total', 'Events that the daemon put in the journal.', ['kind']));
+    core.journal.follow(({ kind }) => events.inc({ kind }));
+  }
+
+  text(): Promise<string> {
+    return this.#registry.metrics();
+  }
+
+  #about(
+    name: string,
+    help: string,
+    labelNames: string[] = [],
+  ): ConstructorParameters<typeof Gauge>[0] & { collect?: undefined } {
+    return { name: `notrufd_${name}`, help, labelNames, registers: [this.#registry] };
+  }
+
+  /** `read` gives its samples afresh at each scrape. */
+  #gauge(name: string, help: string, labels: string[], read: () => Iterable<readonly [string[], number]>): void {
+    const gauge: Gauge = new Gauge({
+      ...this.#about(name, help, labels),
+      collect() {
+        gauge.reset();
+        for (const [values, value] of read()) gauge.labels(...values).set(value);
+      },
+    });
+  }
+
+  #gauges(core: Core): void {
+    const { fleet, alarms } = core;
+    this.#gauge('build_info', 'The release that runs.', ['version', 'profile'], () => [
+      [[VERSION, core.config.profile], 1],
+    ]);
+    this.#gauge('connections', 'Connections in each state.', ['state'], () => {
+      const counts = { available: 0, unavailable: 0, unknown: 0 };
+      for (const { standing } of fleet.all()) counts[standing.state]++;
+      return Object.entries(counts).map(([state, count]) => [[state], count]);
+    });
+
+    const countAlarms = (unacknowledged: boolean) => (): [string[], number][] => {
+      const counts = new Map<string, number>();
+      for (const { alarm, acknowledged } of alarms.open()) {
+        if (!(unacknowledged && acknowledged)) counts.set(alarm, (counts.get(alarm) ?? 0) + 1);
+      }
+      return Object.entries(ALARM_SEVERITIES).map(([alarm, severity]) => [[alarm, severity], counts.get(alarm) ?? 0]);
+    };
+    this.#gauge('alarms', 'Open alarms.', ['alarm', 'severity'], countAlarms(false));
+    this.#gauge(
+      'alarms_unacknowledged',
+      'Open alarms that nobody has acknowledged.',
+      ['alarm', 'severity'],
+      countAlarms(true),
+    );
+    this.#gauge('outbox_backlog', 'Notices that a receiver has yet to take.', ['receiver'], () =>
+      alarms.outbox.routes.map(({ receiver, backlog }) => [[receiver.name], backlog.size]),
+    );
+  }
+
+  #probes({ fleet }: Core): void {
+    const probes = new Counter(this.#about('probes_total', 'Probes that were judged.', ['result']));
+    const [answered, missed] = [probes.labels('answered'), probes.labels('missed')];
+    for (const counter of [answered, missed]) counter.inc(0);
+    const about = this.#about('probe_round_trip_seconds', 'The round trips of answered probes.');
+    const roundTrips = new Histogram({ ...about, buckets: BUCKETS });
+    fleet.followProbes((_connection, _path, rttMs) => {
+      (rttMs === null ? missed : answered).inc();
+      if (rttMs !== null) roundTrips.observe(rttMs / 1000);
+    });
+  }
+
+  #calls(core: Core): void {
+    const calls = new Counter(this.#about('calls_total', 'Finished call set-ups.', ['role', 'outcome']));
+    // A series that begins at 1 shows no increase, so the first failed call would go unseen.
+    for (const role of ['redirect', 'proxy']) for (const outcome of OUTCOMES) calls.inc({ role, outcome }, 0);
+    const about = this.#about('call_setup_seconds', 'From a proxied INVITE to its first ringing or final response.');
+    const setUps = new Histogram({ ...about, buckets: BUCKETS });
+    core.calls.follow((record) => {
+      calls.inc({ role: record.role, outcome: outcomeOf(record) });
+      if (record.setupMs !== null) setUps.observe(record.setupMs / 1000);
+    });
+  }
+}
+
+function outcomeOf({ addressed, delivered, status }: CallRecord): (typeof OUTCOMES)[number] {
+  if (status === 487) return 'cancelled';
+  if (delivered === null || status >= 400) return 'failed';
+  return delivered === addressed ? 'direct' : 'redirected';
+}

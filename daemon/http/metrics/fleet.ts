@@ -1,0 +1,74 @@
+// A series for each connection and path. They are written out in slices, which prom-client cannot do.
+import { quality } from '../../../rules/monitoring/quality.ts';
+import type { Core } from '../../core.ts';
+import type { Connection } from '../../monitor/connection.ts';
+import type { Path } from '../../monitor/path.ts';
+import { slices } from '../slices.ts';
+
+/** A name, its help, and its value. What is not known has no sample, and so passes for neither up nor down. */
+type Gauge<Subject> = readonly [string, string, (subject: Subject) => number | boolean | null];
+
+const seconds = (ms: number | null): number | null => (ms === null ? null : Math.round(ms * 1000) / 1e6);
+const up = ({ state }: { state: string }): boolean | null => (state === 'unknown' ? null : state === 'available');
+
+const OF_CONNECTIONS: readonly Gauge<Connection>[] = [
+  ['available', 'Whether the connection is available. Absent while it is unknown.', ({ standing }) => up(standing)],
+  ['since_timestamp_seconds', 'When its state began.', ({ since }) => since / 1000],
+  ['fault', 'Whether a fault keeps its calls away, which lasts until it is stable again.', ({ fault }) => fault],
+  ['redirect_requested', 'Whether a redirect on request is on.', ({ requested }) => requested],
+];
+
+const OF_PATHS: readonly Gauge<Path>[] = [
+  ['available', 'Whether the path is available. Absent while it is unknown.', ({ level }) => up(level)],
+  [
+    'round_trip_seconds',
+    'The mean round trip of its latest probes.',
+    ({ samples }) => seconds(quality(samples).meanRttMs),
+  ],
+  [
+    'jitter_seconds',
+    'The mean difference between successive round trips.',
+    ({ samples }) => seconds(quality(samples).jitterMs),
+  ],
+  ['loss_ratio', 'The share of its latest probes that went unanswered.', ({ samples }) => quality(samples).loss],
+];
+
+export async function* fleetMetrics({ fleet }: Pick<Core, 'fleet'>): AsyncGenerator<string> {
+  const connections = [...fleet.all()];
+
+  async function* family(
+    name: string,
+    help: string,
+    samples: (connection: Connection) => Sample[],
+  ): AsyncGenerator<string> {
+    yield `# HELP ${name} ${help}\n# TYPE ${name} gauge\n`;
+    for await (const slice of slices(connections)) {
+      let text = '';
+      for (const connection of slice) {
+        for (const [labels, value] of samples(connection)) {
+          if (value !== null) text += `${name}{connection="${connection.id}"${labels}} ${Number(value)}\n`;
+        }
+      }
+      if (text !== '') yield text;
+    }
+  }
+
+  yield* family('notrufd_connection_info', 'How the connection is configured.', ({ config }) => [
+    [label('name', config.name) + label('type', String(config.type)) + label('substitute', config.substitute), 1],
+  ]);
+  for (const [name, help, value] of OF_CONNECTIONS) {
+    yield* family(`notrufd_connection_${name}`, help, (connection) => [['', value(connection)]]);
+  }
+  for (const [name, help, value] of OF_PATHS) {
+    yield* family(`notrufd_path_${name}`, help, ({ paths }) =>
+      paths.map((path) => [label('path', path.config.name), value(path)]),
+    );
+  }
+}
+
+/** Labels beyond `connection`, and the value. */
+type Sample = readonly [string, number | boolean | null];
+
+function label(name: string, value = ''): string {
+  return `,${name}="${value.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+}

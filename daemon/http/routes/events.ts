@@ -1,0 +1,148 @@
+// The journal, by pages and as a stream. Both read what is on disk, so every event has its `seq`.
+import { z } from 'zod';
+import { selectEvents, type EventFilter } from '../../../state/events.ts';
+import { timeArgument } from '../../cli/options.ts';
+import type { Core } from '../../core.ts';
+import { Refusal, unavailable } from '../refusal.ts';
+import { route, WATCHERS, type RouteGroup } from '../route.ts';
+import { several, time, timeOrDuration } from '../schemas.ts';
+import { SLICE, turn } from '../slices.ts';
+import { message, type Stream } from '../streams.ts';
+import { unknownConnection, type View } from '../view.ts';
+
+const seq = z.coerce.number().int().min(0);
+const narrowing = {
+  connection: several.optional().describe('Only these connections'),
+  kind: several.optional().describe('Only these kinds'),
+  after: seq.optional().describe('Only events with a higher seq, starting with the oldest'),
+};
+
+const eventSchema = z.object({
+  seq: z.number(),
+  at: time,
+  kind: z.string(),
+  connection: z.string().nullable(),
+  cause: z.string(),
+  author: z.string().nullable(),
+  detail: z.looseObject({}),
+});
+
+export const eventRoutes: RouteGroup = (api) => {
+  const { core } = api;
+
+  route(api, {
+    method: 'GET',
+    url: '/v1/events',
+    name: 'listEvents',
+    summary: 'The newest events of the journal, oldest first',
+    roles: WATCHERS,
+    query: z.strictObject({
+      ...narrowing,
+      before: seq.optional().describe('Only events with a lower seq'),
+      since: timeOrDuration.optional().describe('A time, or a duration ago such as 2h'),
+      until: timeOrDuration.optional().describe('Likewise; not included'),
+      limit: z.coerce.number().int().min(1).max(1000).default(200),
+    }),
+    answer: z.object({ events: z.array(eventSchema), more: z.boolean().describe('Whether the limit left any out') }),
+    async handle({ view, query }) {
+      const at = (name: 'since' | 'until'): number | undefined =>
+        query[name] === undefined ? undefined : timeArgument(name, query[name], core.config.timeZone, -1);
+      const filter = {
+        ...(await filterOf(core, view, query)),
+        beforeSeq: query.before,
+        since: at('since'),
+        until: at('until'),
+      };
+      await caughtUp(core);
+      return page(core, view, filter, query.limit).catch(unavailable);
+    },
+  });
+
+  route(api, {
+    method: 'GET',
+    url: '/v1/events/stream',
+    name: 'followEvents',
+    summary: 'New events as server-sent events; Last-Event-ID resumes without a gap',
+    roles: WATCHERS,
+    query: z.strictObject(narrowing),
+    answer: ['text/event-stream'],
+    async handle({ request, reply, token, view, query }) {
+      const resumed = seq.optional().safeParse(request.headers['last-event-id'] || undefined);
+      if (!resumed.success) throw new Refusal(400, 'Last-Event-ID must be the seq of an event');
+      const filter = await filterOf(core, view, query);
+      const [newest] = await core.store.read(selectEvents({ limit: 1 })).catch(unavailable);
+      if (!api.tokens.inForce(token)) throw new Refusal(401, 'the token has been revoked');
+      // A reader may be ahead of a journal that was restored from a backup.
+      const afterSeq = Math.min(resumed.data ?? query.after ?? Infinity, newest?.seq ?? 0);
+      return api.streams.serve(reply, token, (stream) => feed(core, view, { ...filter, afterSeq }, stream));
+    },
+  });
+};
+
+async function filterOf(
+  core: Core,
+  view: View,
+  query: { connection?: string[]; kind?: string[]; after?: number },
+): Promise<EventFilter> {
+  for (const id of query.connection ?? []) {
+    // One that has left the configuration still has its history.
+    const inJournal = async (): Promise<boolean> =>
+      (await core.store.read(selectEvents({ connections: [id], limit: 1 })).catch(unavailable)).length > 0;
+    if (!view.sees(id) || !(core.fleet.connection(id) ?? (await inJournal()))) throw unknownConnection(id);
+  }
+  return { connections: query.connection ?? view.own, kinds: query.kind, afterSeq: query.after };
+}
+
+/** While the disk fails, what is on it is all there is to read. */
+function caughtUp({ store }: Core): Promise<void> {
+  return store.synced().catch(() => undefined);
+}
+
+async function page(
+  core: Core,
+  view: View,
+  filter: EventFilter,
+  limit: number,
+): Promise<{ events: object[]; more: boolean }> {
+  const forward = filter.afterSeq !== undefined;
+  const found: object[] = [];
+  for (let rest = filter; found.length <= limit;) {
+    const stored = await core.store.read(selectEvents({ ...rest, limit: SLICE }));
+    await turn();
+    if (!forward) stored.reverse();
+    found.push(...stored.flatMap((event) => view.event(event) ?? []));
+    if (stored.length < SLICE) break;
+    rest = { ...rest, [forward ? 'afterSeq' : 'beforeSeq']: stored.at(-1)?.seq };
+  }
+  const events = found.slice(0, limit);
+  return { events: forward ? events : events.reverse(), more: found.length > limit };
+}
+
+async function feed(core: Core, view: View, filter: EventFilter, stream: Stream): Promise<void> {
+  let { afterSeq } = filter;
+  const journal = { ahead: false };
+  const stop = core.journal.follow(({ connection }) => {
+    if (!view.sees(connection)) return;
+    journal.ahead = true;
+    stream.poke();
+  });
+  try {
+    while (stream.open) {
+      if (journal.ahead) {
+        journal.ahead = false;
+        await caughtUp(core);
+      }
+      const stored = await core.store.read(selectEvents({ ...filter, afterSeq, limit: SLICE }));
+      await turn();
+      afterSeq = stored.at(-1)?.seq ?? afterSeq;
+      const messages = stored.map((event) => {
+        const json = view.event(event);
+        return json ? message(json, event.seq) : '';
+      });
+      await stream.send(messages.join('') || ': alive\n\n');
+      if (stored.length < SLICE) await stream.idle();
+    }
+  } finally {
+    stop();
+  }
+}

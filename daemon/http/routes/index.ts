@@ -1,0 +1,25 @@
+import type { RouteGroup } from '../route.ts';
+import { aboutRoutes } from './about.ts';
+import { alarmRoutes } from './alarms.ts';
+import { consoleRoutes } from './console.ts';
+import { eventRoutes } from './events.ts';
+import { metricsRoutes } from './metrics.ts';
+import { redirectRoutes } from './redirects.ts';
+import { reportRoutes } from './reports.ts';
+import { routingRoutes } from './routing.ts';
+import { statusStreamRoutes } from './status-stream.ts';
+import { statusRoutes } from './status.ts';
+
+/** In the order of the OpenAPI document. */
+export const ROUTE_GROUPS: readonly RouteGroup[] = [
+  statusRoutes,
+  statusStreamRoutes,
+  eventRoutes,
+  alarmRoutes,
+  redirectRoutes,
+  routingRoutes,
+  reportRoutes,
+  metricsRoutes,
+  aboutRoutes,
+  consoleRoutes,
+];

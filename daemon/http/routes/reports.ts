@@ -1,0 +1,92 @@
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { FORMATS, LANGUAGES } from '../../../rules/reports/request.ts';
+import type { Token } from '../../../state/tokens.ts';
+import { offThread } from '../../off-thread.ts';
+import { produceReport, type ReportFile } from '../../reports/produce.ts';
+import type { ownReport } from '../own-report.ts';
+import { Refusal, unavailable } from '../refusal.ts';
+import { route, WATCHERS, type RouteGroup } from '../route.ts';
+import { several } from '../schemas.ts';
+import { unknownConnection } from '../view.ts';
+
+/** Reports are made one at a time. These limits leave room in the queue for the scheduled ones. */
+const MAX_ASKED = 12;
+const MAX_ASKED_BY_A_TOKEN = 4;
+const PATIENCE_MS = 600_000;
+
+const presentation = {
+  format: z.enum(FORMATS).default('json'),
+  lang: z.enum(LANGUAGES).optional(),
+  table: z.string().max(64).optional().describe("Only this one of the report's tables"),
+};
+
+const answer = [
+  'application/json',
+  'text/plain',
+  'text/csv',
+  'application/pdf',
+  'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+];
+
+export const reportRoutes: RouteGroup = (api) => {
+  const { core } = api;
+  const asking: string[] = [];
+
+  async function send(reply: FastifyReply, { hash }: Token, make: () => Promise<ReportFile>): Promise<Buffer> {
+    if (asking.length >= MAX_ASKED || asking.filter((each) => each === hash).length >= MAX_ASKED_BY_A_TOKEN) {
+      throw new Refusal(429, 'too many reports are being made; try again in a few seconds', 5);
+    }
+    asking.push(hash);
+    reply.raw.setTimeout(PATIENCE_MS);
+    try {
+      // Here, so that a failing disk is not taken for a bad request.
+      await core.store.synced().catch(unavailable);
+      const { bytes, contentType, fileName } = await make();
+      reply
+        .type(contentType)
+        .header('content-disposition', `attachment; filename="${fileName.replace(/[^\w.-]/g, '_')}"`);
+      return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    } finally {
+      asking.splice(asking.indexOf(hash), 1);
+    }
+  }
+
+  route(api, {
+    method: 'GET',
+    url: '/v1/reports/availability',
+    name: 'getAvailabilityReport',
+    summary: 'The annual availability (TR Notruf 6.1)',
+    roles: WATCHERS,
+    query: z.strictObject({
+      year: z.string().regex(/^\d{4}$/, 'must be a year, such as 2026'),
+      connection: several.optional().describe('Only these connections'),
+      ...presentation,
+    }),
+    answer,
+    handle({ reply, token, view, query: { year, connection, ...how } }) {
+      const subject = { kind: 'availability', year: Number(year) } as const;
+      const { own } = view;
+      if (!own) return send(reply, token, () => produceReport(core, { ...subject, connections: connection, ...how }));
+
+      // Checked here, as the report's own refusal would suggest the ids of others.
+      const connections = (connection?.map((id) => view.connection(id)) ?? view.connections()).map(({ id }) => id);
+      if (connections.length === 0) throw unknownConnection(own.join());
+      return send(reply, token, async () => {
+        const whole = await produceReport(core, { ...subject, connections, format: 'json' });
+        return offThread<typeof ownReport>(new URL('../own-report.js', import.meta.url), 'ownReport', [whole, own]);
+      });
+    },
+  });
+
+  route(api, {
+    method: 'GET',
+    url: '/v1/reports/tdm',
+    name: 'getTdmReport',
+    summary: "A month's emergency calls over TDM (ANACOM)",
+    roles: ['viewer', 'operator'],
+    query: z.strictObject({ month: z.string().max(20).describe('Such as 2026-03'), ...presentation }),
+    answer,
+    handle: ({ reply, token, query }) => send(reply, token, () => produceReport(core, { kind: 'tdm', ...query })),
+  });
+};

@@ -1,0 +1,134 @@
+// For switches, and for people who ask what a switch would be told.
+import { z } from 'zod';
+import { ROLES } from '../../../state/tokens.ts';
+import type { Call, Plan } from '../../calls/desk.ts';
+import type { Core } from '../../core.ts';
+import type { Connection } from '../../monitor/connection.ts';
+import type { Path } from '../../monitor/path.ts';
+import type { Request } from '../../sip/message.ts';
+import { formatUri } from '../../sip/uri.ts';
+import { Refusal } from '../refusal.ts';
+import { route, type RouteGroup } from '../route.ts';
+import { connectionId, connectionParams, connectionSchema, redirectReason } from '../schemas.ts';
+import type { View } from '../view.ts';
+
+interface SwitchDetails {
+  'silent-invite': { readonly path: string };
+}
+
+const question = z
+  .strictObject({
+    // A plus that was not escaped arrives as a space.
+    number: z
+      .string()
+      .regex(/^[+ ]?[\w*#.() -]{1,64}(;[\w=+ .%-]{1,80}){0,4}$/, 'must be a called number, such as +49198222112')
+      .optional(),
+    urn: z
+      .string()
+      .regex(/^urn:[\w:.-]{1,120}$/i, 'must be a service URN, such as urn:service:sos')
+      .optional(),
+    connection: connectionId.optional(),
+  })
+  .refine((given) => Object.keys(given).length === 1, 'give one of number, urn and connection');
+
+const routeSchema = z.object({
+  addressed: z.string().nullable().describe('The connection that the call is for'),
+  reason: redirectReason.nullable().describe('Why it does not go there'),
+  lastResort: z.enum(['despite-request', 'cut-off']).nullable(),
+  targets: z
+    .array(z.object({ id: z.string(), path: z.string().nullable(), uri: z.string().nullable() }))
+    .describe('In the order to try them; empty when the call can go nowhere'),
+});
+
+export const routingRoutes: RouteGroup = (api) => {
+  const { core } = api;
+
+  route(api, {
+    method: 'GET',
+    url: '/v1/route',
+    name: 'getRoute',
+    summary: 'Where a call would go now',
+    roles: ROLES,
+    query: question,
+    answer: routeSchema,
+    handle({ view, query }) {
+      const call = callOf(core, view, query);
+      return routeJson(view, call, core.desk.plan(call));
+    },
+  });
+
+  route(api, {
+    method: 'POST',
+    url: '/v1/connections/:id/silent-invites',
+    name: 'reportSilentInvite',
+    summary: 'An INVITE had no response at all, which makes its path unavailable (TR Notruf N6.1.1.2)',
+    roles: ['switch'],
+    params: connectionParams,
+    body: z.strictObject({
+      path: z.string().normalize().optional().describe('Needed when the connection has several'),
+      waitedMs: z.int().min(0).max(120_000).optional().describe('How long ago it was sent; inviteTimeout by default'),
+    }),
+    answer: z.object({ changed: z.boolean(), connection: connectionSchema }),
+    handle({ view, token, params, body }) {
+      const connection = view.connection(params.id);
+      const path = pathOf(connection, body.path);
+      const cause = `switch ${token.name} had no response to an INVITE`;
+      // A path that is down, and not on its way back, has nothing to lose: further reports would only flood the journal.
+      const changed = path.level.state !== 'unavailable' || Boolean(path.level.recovery);
+      if (changed) {
+        const detail = { path: path.config.name };
+        core.journal.record<SwitchDetails>({
+          kind: 'silent-invite',
+          connection: connection.id,
+          author: token.name,
+          cause,
+          detail,
+        });
+      }
+      path.callFailed(core.clock.now() - (body.waitedMs ?? connection.config.timings.inviteTimeout), cause);
+      return { changed, connection: view.status(connection) };
+    },
+  });
+};
+
+function callOf({ desk }: Core, view: View, { number, urn, connection }: z.output<typeof question>): Call {
+  if (connection !== undefined) {
+    const { id, config } = view.connection(connection);
+    const own = config.number ?? 'urn:service:sos';
+    const uri = /^urn:/i.test(own) ? own : `tel:${desk.profile.redirectedNumber(own) ?? own}`;
+    const request = invite(uri);
+    const taken = desk.take(request);
+    return { ...('request' in taken ? taken : { request, called: { kind: 'urn', urn: uri } }), addressed: id };
+  }
+  const call = desk.take(invite(urn ?? `tel:${(number ?? '').replace(/(^|=) /g, '$1+').replaceAll(' ', '')}`));
+  if ('request' in call && view.sees(call.addressed)) return call;
+  throw new Refusal(
+    404,
+    view.own ? 'that is not a call to one of your connections' : 'that is not an emergency number',
+  );
+}
+
+/** One that says nothing but what was called. */
+function invite(uri: string): Request {
+  const startLine = `INVITE ${uri} SIP/2.0\r\n`;
+  return { kind: 'request', method: 'INVITE', uri, startLine, headers: [], blank: '\r\n', body: Buffer.alloc(0) };
+}
+
+function routeJson(view: View, { addressed }: Call, { reason, lastResort, hops }: Plan): z.output<typeof routeSchema> {
+  const targets = hops.map(({ target: { id }, path, uri }) =>
+    view.sees(id)
+      ? { id, path: path?.config.name ?? null, uri: formatUri(uri) }
+      : { id: view.target(id) ?? id, path: null, uri: null },
+  );
+  if (!view.own) return { addressed, reason, lastResort, targets };
+  // Who would come next, and why nobody does, is the state of other connections.
+  const first = hops[0]?.target.id;
+  const shown = view.sees(first ?? null) ? targets.filter(({ id }) => id === first) : targets.slice(0, 1);
+  return { addressed, reason, lastResort: null, targets: shown };
+}
+
+function pathOf({ id, paths }: Connection, name: string | undefined): Path {
+  const path = paths.find(({ config }) => (name === undefined ? paths.length === 1 : config.name === name));
+  if (path) return path;
+  throw new Refusal(400, `body.path: name a path of ${id}: ${paths.map(({ config }) => config.name).join(', ')}`);
+}

@@ -1,0 +1,118 @@
+// The status and its changes, from memory: it goes on when the disk fails. A reader that falls behind gets the present
+// state of what changed, not each step.
+import type { OpenAlarm } from '../../alerts/alarms.ts';
+import type { Core } from '../../core.ts';
+import { ROLES } from '../../../state/tokens.ts';
+import { route, type RouteGroup } from '../route.ts';
+import { SLICE, turn } from '../slices.ts';
+import { message, type Stream } from '../streams.ts';
+import type { View } from '../view.ts';
+import { statusHead } from './status.ts';
+
+export const statusStreamRoutes: RouteGroup = (api) => {
+  route(api, {
+    method: 'GET',
+    url: '/v1/status/stream',
+    name: 'followStatus',
+    summary: 'The status, and then what changes in it, as server-sent events',
+    roles: ROLES,
+    answer: ['text/event-stream'],
+    handle: ({ reply, token, view }) => api.streams.serve(reply, token, (stream) => feed(api.core, view, stream)),
+  });
+};
+
+async function feed(core: Core, view: View, stream: Stream): Promise<void> {
+  const changed = new Set<string>();
+  const alarms = new AlarmChanges(view);
+  let reloaded = true;
+  const touch = (id: string | null): void => {
+    if (id === null || !view.sees(id)) return;
+    changed.add(id);
+    stream.poke();
+  };
+  const followers = [
+    core.journal.follow(({ kind, connection }) => {
+      touch(connection);
+      if (kind === 'reloaded') reloaded = true;
+      if (kind.startsWith('alarm-')) alarms.stale = true;
+      if (connection === null && !view.own) stream.poke();
+    }),
+    // An answer from a sound connection is no news.
+    core.fleet.followProbes((connection, { samples, level }) => {
+      if (level.held || samples.slice(-2).includes(null)) touch(connection.id);
+    }),
+  ];
+
+  try {
+    while (stream.open) {
+      await turn();
+      if (reloaded) for (const { id } of view.connections()) changed.add(id);
+      reloaded = false;
+      const ids = take(changed, (id) => changed.delete(id));
+      const update = {
+        ...statusHead(core),
+        connections: ids.flatMap((id) => core.fleet.connection(id) ?? []).map((each) => view.status(each)),
+        removed: ids.filter((id) => !core.fleet.connection(id)),
+        ...alarms.next(),
+      };
+      const complete = changed.size === 0 && alarms.complete;
+      await stream.send(message({ ...update, complete }));
+      if (complete) await stream.idle();
+    }
+  } finally {
+    for (const stop of followers) stop();
+  }
+}
+
+/** The first slice of `items`, each of which is handed to `remove`. */
+function take<T>(items: Iterable<T>, remove: (item: T) => void): T[] {
+  const slice: T[] = [];
+  for (const item of items) if (slice.push(item) === SLICE) break;
+  slice.forEach(remove);
+  return slice;
+}
+
+/** What one reader has yet to learn of the alarms. */
+class AlarmChanges {
+  stale = true;
+  readonly #view: View;
+  readonly #known = new Map<string, OpenAlarm>();
+  /** Null for one that has cleared. */
+  readonly #waiting = new Map<string, OpenAlarm | null>();
+
+  constructor(view: View) {
+    this.#view = view;
+  }
+
+  get complete(): boolean {
+    return !this.stale && this.#waiting.size === 0;
+  }
+
+  next(): { alarms: object[]; cleared: string[] } {
+    if (this.stale && this.#waiting.size === 0) this.#compare();
+    const slice = take(this.#waiting, ([id]) => this.#waiting.delete(id));
+    for (const [id, alarm] of slice) {
+      if (alarm) this.#known.set(id, alarm);
+      else this.#known.delete(id);
+    }
+    return {
+      alarms: slice.flatMap(([, alarm]) => (alarm ? [this.#view.alarm(alarm)] : [])),
+      cleared: slice.flatMap(([id, alarm]) => (alarm ? [] : [id])),
+    };
+  }
+
+  /** An open alarm is replaced, never changed, so one that is the same object is no news. */
+  #compare(): void {
+    this.stale = false;
+    const open = this.#view.alarms();
+    let kept = 0;
+    for (const alarm of open) {
+      const known = this.#known.get(alarm.id);
+      if (known) kept++;
+      if (known !== alarm) this.#waiting.set(alarm.id, alarm);
+    }
+    if (kept === this.#known.size) return;
+    const ids = new Set(open.map(({ id }) => id));
+    for (const id of this.#known.keys()) if (!ids.has(id)) this.#waiting.set(id, null);
+  }
+}

@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import { isoTime } from '../../../rules/time.ts';
+import { ROLES } from '../../../state/tokens.ts';
+import type { Core } from '../../core.ts';
+import { VERSION } from '../../version.ts';
+import { PROBES_KEPT } from '../round-trips.ts';
+import { route, WATCHERS, type RouteGroup } from '../route.ts';
+import { alarmSchema, connectionParams, connectionSchema, time } from '../schemas.ts';
+import { serviceStatus } from '../service-status.ts';
+import { jsonList, jsonObject } from '../slices.ts';
+
+const headSchema = z.object({ version: z.string(), profile: z.string(), timeZone: z.string(), at: time });
+
+export function statusHead({ config, clock }: Core): z.output<typeof headSchema> {
+  return { version: VERSION, profile: config.profile, timeZone: config.timeZone, at: isoTime(clock.utc()) };
+}
+
+export const statusRoutes: RouteGroup = (api) => {
+  const { core, roundTrips } = api;
+
+  route(api, {
+    method: 'GET',
+    url: '/v1/status',
+    name: 'getStatus',
+    summary: 'Every connection and every open alarm',
+    roles: ROLES,
+    answer: headSchema.extend({ connections: z.array(connectionSchema), alarms: z.array(alarmSchema) }),
+    handle: ({ view }) =>
+      jsonObject(
+        { ...statusHead(core), ...(!view.own && serviceStatus(core)) },
+        {
+          connections: jsonList(view.connections(), (connection) => view.status(connection)),
+          alarms: jsonList(view.alarms(), (alarm) => view.alarm(alarm)),
+        },
+      ),
+  });
+
+  route(api, {
+    method: 'GET',
+    url: '/v1/connections/:id',
+    name: 'getConnection',
+    summary: 'One connection',
+    roles: ROLES,
+    params: connectionParams,
+    answer: connectionSchema,
+    handle: ({ view, params }) => view.status(view.connection(params.id)),
+  });
+
+  const probes = z.array(z.object({ at: time, rttMs: z.number().nullable().describe('Null for a miss') }));
+  route(api, {
+    method: 'GET',
+    url: '/v1/connections/:id/round-trips',
+    name: 'getRoundTrips',
+    summary: `The latest ${PROBES_KEPT} probes of each path, oldest first`,
+    roles: WATCHERS,
+    params: connectionParams,
+    answer: z.object({ paths: z.array(z.object({ name: z.string(), probes })) }),
+    handle: ({ view, params }) => ({
+      paths: view.connection(params.id).paths.map((path) => ({ name: path.config.name, probes: roundTrips.of(path) })),
+    }),
+  });
+};

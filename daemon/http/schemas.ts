@@ -1,0 +1,64 @@
+// The shapes that several routes share. An answer may gain members in a later release.
+import { z } from 'zod';
+
+export const time = z.string().meta({ format: 'date-time' });
+export const timeOrDuration = z.string().max(64);
+export const connectionId = z.string().normalize().min(1).max(64);
+export const connectionParams = z.object({ id: connectionId });
+
+/** A query parameter that may be repeated, or hold a list with commas. */
+export const several = z
+  .union([z.string(), z.array(z.string())])
+  .transform((given) => [given].flat().flatMap((each) => each.normalize().split(',')));
+
+export const errorSchema = z.object({ error: z.string(), message: z.string() });
+
+const state = z.enum(['available', 'unavailable', 'unknown']);
+const figure = z.number().nullable();
+const quality = z.object({ probes: z.number(), rttMs: figure, meanRttMs: figure, jitterMs: figure, loss: figure });
+
+export const redirectReason = z.enum(['fault', 'request']);
+
+export const connectionSchema = z.object({
+  id: z.string(),
+  name: z.string().nullable(),
+  number: z.string().nullable(),
+  type: z.literal([1, 2, 3]),
+  substitute: z.string().nullable(),
+  state,
+  since: time,
+  cause: z.string(),
+  redirect: z
+    .object({ to: z.string().nullable().describe('Who gets the calls; null for nobody'), reason: redirectReason })
+    .nullable(),
+  request: z.object({ by: z.string(), reason: z.string(), since: time, until: time.nullable() }).nullable(),
+  recovery: z.object({ answers: z.number(), needed: z.number() }).nullable(),
+  quality,
+  paths: z.array(
+    z.object({
+      name: z.string(),
+      uri: z.string(),
+      state,
+      usable: z.boolean(),
+      address: z.string().nullable(),
+      lastResponse: figure,
+      lastError: z.string().nullable(),
+      misses: z.number(),
+      quality,
+    }),
+  ),
+});
+
+export const alarmSchema = z.object({
+  id: z.string(),
+  alarm: z.string(),
+  connection: z.string().nullable(),
+  subject: z.string().nullable(),
+  severity: z.enum(['critical', 'major', 'minor', 'warning']),
+  since: time,
+  text: z.string(),
+  flapping: z.boolean(),
+  acknowledged: z.object({ by: z.string(), at: time }).nullable(),
+});
+
+export const warning = z.string().optional().describe('With status 202: the change is in force, but not yet on disk');

@@ -1,0 +1,102 @@
+import type { AddressInfo } from 'node:net';
+import fastify, { type FastifyHttpOptions, type FastifyInstance } from 'fastify';
+import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
+import type { HttpConfig } from '../config/http.ts';
+import { quietWarnings } from '../log.ts';
+import { hostPort } from '../sip/uri.ts';
+import { guard } from './access.ts';
+import type { Context } from './context.ts';
+import { describeRoutes } from './openapi.ts';
+import { MAX_BODY_BYTES, Refusal, refusalOf, refuse } from './refusal.ts';
+import { ROUTE_GROUPS } from './routes/index.ts';
+
+export interface Server {
+  readonly config: HttpConfig;
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+/** Leaves file descriptors for SIP. */
+const MAX_CONNECTIONS = 512;
+const REQUEST_MS = 10_000;
+const SILENCE_MS = 30_000;
+
+const HEADERS = {
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; " +
+    "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'no-referrer',
+  'cache-control': 'no-store',
+};
+
+const LISTEN_ERRORS: Readonly<Record<string, string>> = {
+  EADDRINUSE: 'another program has that port',
+  EADDRNOTAVAIL: 'this host does not have that address',
+  EACCES: 'permission denied',
+};
+
+export async function serve(context: Context, config: HttpConfig): Promise<Server> {
+  const app = createApp(context, config);
+  await guard(app, context);
+  await describeRoutes(app);
+  for (const group of ROUTE_GROUPS) await app.register(async (scope) => group({ ...context, config, app: scope }));
+
+  const { address, port } = config.listen;
+  try {
+    await app.listen({ host: address, port });
+  } catch (error) {
+    await app.close();
+    const why = LISTEN_ERRORS[codeOf(error) ?? ''] ?? messageOf(error);
+    throw new Failure(`cannot listen for HTTP on ${hostPort(address, port)}: ${why}; change http.listen`);
+  }
+  const url = `${config.tls ? 'https' : 'http'}://${hostPort(address, (app.server.address() as AddressInfo).port)}`;
+  context.core.log.info({ url }, 'serving the API and the console');
+  return { config, url, close: () => app.close() };
+}
+
+function createApp({ core }: Context, { tls, trustedProxies }: HttpConfig): FastifyInstance {
+  const timeouts = { headersTimeout: REQUEST_MS, connectionsCheckingInterval: 1000 };
+  const transport = tls ? { https: { ...timeouts, ...tls, handshakeTimeout: REQUEST_MS } } : { http: timeouts };
+  // Routes are checked by zod, so the compilers for JSON Schema need never be loaded.
+  const unused = (): never => {
+    throw new Error('declare the schemas of a route with `route`');
+  };
+  const app = fastify({
+    ...(transport as FastifyHttpOptions<FastifyInstance['server']>),
+    bodyLimit: MAX_BODY_BYTES,
+    requestTimeout: REQUEST_MS,
+    connectionTimeout: SILENCE_MS,
+    keepAliveTimeout: SILENCE_MS,
+    forceCloseConnections: true,
+    trustProxy: trustedProxies.length > 0 && trustedProxies.map(({ address, prefix }) => `${address}/${prefix}`),
+    schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
+    frameworkErrors: (error, _, reply) => refuse(reply, refusalOf(error) ?? new Refusal(400, error.message)),
+  });
+  app.server.maxConnections = MAX_CONNECTIONS;
+
+  app.addHook('onRequest', (_, reply, done) => {
+    reply.headers(HEADERS);
+    done();
+  });
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('application/json', { parseAs: 'string' }, (_, text, done) => {
+    try {
+      const json = String(text).trim();
+      done(null, json === '' ? undefined : JSON.parse(json));
+    } catch (error) {
+      done(new Refusal(400, `the body is not JSON: ${messageOf(error)}`));
+    }
+  });
+
+  const warn = quietWarnings(core.log, core.clock);
+  app.setErrorHandler((error, request, reply) => {
+    const refusal = refusalOf(error);
+    if (!refusal) warn(`internal error in ${request.routeOptions.url ?? 'HTTP'}: ${messageOf(error)}`, { err: error });
+    refuse(reply, refusal ?? new Refusal(500, "an internal error; the daemon's log has its cause"));
+  });
+  app.setNotFoundHandler((_, reply) =>
+    refuse(reply, new Refusal(404, 'there is no such route; /v1/openapi.json lists them')),
+  );
+  return app;
+}

@@ -1,0 +1,50 @@
+// Long answers are made in slices, so that calls and probes get their turn in between.
+import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
+
+/** So many connections, alarms or events take about a millisecond. */
+export const SLICE = 100;
+
+let queue: Promise<void> = Promise.resolve();
+
+/** All requests share one queue: however many wait, the event loop does one slice a turn. */
+export function turn(): Promise<void> {
+  return (queue = queue.then(() => setImmediate()));
+}
+
+export async function* slices<T>(items: readonly T[]): AsyncGenerator<T[]> {
+  for (let from = 0; from < items.length; from += SLICE) {
+    await turn();
+    yield items.slice(from, from + SLICE);
+  }
+}
+
+/** The text of a JSON array. */
+export async function* jsonList<T>(items: readonly T[], json: (item: T) => unknown): AsyncGenerator<string> {
+  let before = '[';
+  for await (const slice of slices(items)) {
+    yield before + JSON.stringify(slice.map(json)).slice(1, -1);
+    before = ',';
+  }
+  yield before === '[' ? '[]' : ']';
+}
+
+/** A JSON object of `members`, followed by `lists`. */
+export function jsonObject(members: object, lists: Record<string, AsyncIterable<string>>): Readable {
+  async function* parts(): AsyncGenerator<string> {
+    const head = JSON.stringify(members).slice(0, -1);
+    let before = head === '{' ? head : `${head},`;
+    for (const [name, list] of Object.entries(lists)) {
+      yield `${before}${JSON.stringify(name)}:`;
+      yield* list;
+      before = ',';
+    }
+    yield '}';
+  }
+  return textStream(parts());
+}
+
+/** It is made no faster than it is read. */
+export function textStream(parts: AsyncIterable<string>): Readable {
+  return Readable.from(parts, { objectMode: false });
+}

@@ -1,0 +1,51 @@
+import { messageOf } from '../../rules/failure.ts';
+import { hashToken, selectTokens, type Token } from '../../state/tokens.ts';
+import type { Timer } from '../clock.ts';
+import type { Core } from '../core.ts';
+import { quietWarnings } from '../log.ts';
+
+/** The `token` command tells us of a change. This catches one that it could not tell. */
+const REFRESH_MS = 2000;
+
+/** The tokens in force, in memory, so that signing in needs no disk. */
+export class Tokens {
+  readonly #core: Core;
+  readonly #onRevoked: (token: Token) => void;
+  readonly #warn: (text: string) => void;
+  #byHash = new Map<string, Token>();
+  #timer: Timer | undefined;
+
+  constructor(core: Core, onRevoked: (token: Token) => void) {
+    this.#core = core;
+    this.#onRevoked = onRevoked;
+    this.#warn = quietWarnings(core.log, core.clock);
+    this.#schedule();
+  }
+
+  /** The time of a look-up depends on the hash alone, and so tells nothing of any token. */
+  find(secret: string): Token | undefined {
+    return this.#byHash.get(hashToken(secret));
+  }
+
+  inForce({ hash }: Token): boolean {
+    return this.#byHash.has(hash);
+  }
+
+  async refresh(): Promise<void> {
+    const tokens = await this.#core.store.read(selectTokens());
+    const before = this.#byHash;
+    this.#byHash = new Map(tokens.map((token) => [token.hash, token]));
+    for (const token of before.values()) if (!this.inForce(token)) this.#onRevoked(token);
+  }
+
+  stop(): void {
+    this.#timer?.cancel();
+  }
+
+  #schedule(): void {
+    this.#timer = this.#core.clock.after(REFRESH_MS, () => {
+      this.#schedule();
+      this.refresh().catch((error: unknown) => this.#warn(`the API tokens stay as they were: ${messageOf(error)}`));
+    });
+  }
+}

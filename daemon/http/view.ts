@@ -1,0 +1,106 @@
+// What one token may see. Everything about connections leaves the API through here.
+import type { AlarmName } from '../../rules/monitoring/alarms.ts';
+import type { JournalEvent } from '../../rules/monitoring/changes.ts';
+import type { Redirect } from '../../rules/routing/route.ts';
+import type { Grant } from '../../state/tokens.ts';
+import { alarmJson, type AlarmJson, type OpenAlarm } from '../alerts/alarms.ts';
+import type { Core } from '../core.ts';
+import { eventJson } from '../event-json.ts';
+import type { Connection } from '../monitor/connection.ts';
+import { connectionStatus, type ConnectionStatus } from '../monitor/status.ts';
+import { shownTarget } from './another.ts';
+import { Refusal } from './refusal.ts';
+
+/**
+ * The alarms that an answering point sees, with words to replace any that name another connection.
+ * A new alarm, like a new kind of event, stays hidden from it until it is listed.
+ */
+const OWN_ALARMS: Readonly<Partial<Record<AlarmName, true | string>>> = {
+  'connection-unavailable': true,
+  'no-target-left': true,
+  'path-down': true,
+  'poor-quality': true,
+  'dns-failing': true,
+  'server-error': true,
+  'allowance-50': true,
+  'allowance-80': true,
+  'allowance-100': true,
+  'request-overridden': 'calls go to a connection in spite of its request for a redirect',
+};
+
+const OWN_EVENTS: ReadonlySet<string> = new Set([
+  ...['added', 'retyped', 'removed', 'unknown', 'unavailable', 'available', 'stable', 'silent-invite'],
+  ...['path-unavailable', 'path-available', 'path-stable', 'request-on', 'request-off', 'redirect-on', 'redirect-off'],
+  ...['alarm-raised', 'alarm-acknowledged', 'alarm-cleared'],
+]);
+
+export class View {
+  /** An answering point's connections; undefined for a token that sees all. */
+  readonly own: readonly string[] | undefined;
+  readonly #core: Pick<Core, 'fleet' | 'alarms'>;
+
+  constructor(core: Pick<Core, 'fleet' | 'alarms'>, { role, connections }: Grant) {
+    this.#core = core;
+    this.own = role === 'answering-point' ? (connections ?? []) : undefined;
+  }
+
+  sees(id: string | null): boolean {
+    return !this.own || (id !== null && this.own.includes(id));
+  }
+
+  /** Another's connection is refused in the same words as one that does not exist. */
+  connection(id: string): Connection {
+    const connection = this.sees(id) ? this.#core.fleet.connection(id) : undefined;
+    if (connection) return connection;
+    throw unknownConnection(id);
+  }
+
+  connections(): Connection[] {
+    const { fleet } = this.#core;
+    return this.own ? this.own.flatMap((id) => fleet.connection(id) ?? []) : [...fleet.all()];
+  }
+
+  /** The name of a substitute or another target. */
+  target(id: string | null): string | null {
+    return this.own ? shownTarget(id, this.own) : id;
+  }
+
+  status(connection: Connection): ConnectionStatus {
+    const status = connectionStatus(connection);
+    if (!this.own) return status;
+    const { substitute, redirect } = status;
+    return { ...status, substitute: this.target(substitute), redirect: redirect && this.#redirect(redirect) };
+  }
+
+  alarms(): OpenAlarm[] {
+    const open = this.#core.alarms.open();
+    return this.own ? open.filter(({ alarm, connection }) => this.sees(connection) && alarm in OWN_ALARMS) : open;
+  }
+
+  alarm(alarm: OpenAlarm): AlarmJson {
+    const text = this.own && OWN_ALARMS[alarm.alarm];
+    return alarmJson(typeof text === 'string' ? { ...alarm, text } : alarm);
+  }
+
+  /** Undefined for an event that the token may not see. */
+  event(event: JournalEvent): object | undefined {
+    if (!this.own) return eventJson(event);
+    if (!this.sees(event.connection) || !OWN_EVENTS.has(event.kind)) return undefined;
+    if (event.kind === 'redirect-on') {
+      const detail = this.#redirect(event.detail as Redirect);
+      return eventJson({ ...event, detail, cause: `calls go to ${detail.to ?? 'nobody'} (${detail.reason})` });
+    }
+    if (!event.kind.startsWith('alarm-')) return eventJson(event);
+    const text = OWN_ALARMS[(event.detail as { alarm: AlarmName }).alarm];
+    if (text === undefined) return undefined;
+    return eventJson(text === true ? event : { ...event, cause: text });
+  }
+
+  #redirect({ to, reason }: Redirect): Redirect {
+    return { to: this.target(to), reason };
+  }
+}
+
+export function unknownConnection(id: string): Refusal {
+  return new Refusal(404, `unknown connection "${id}"; /v1/status lists them`);
+}

@@ -1,0 +1,79 @@
+// API tokens. Only their hashes are kept.
+import { createHash, randomBytes } from 'node:crypto';
+import { Failure } from '../rules/failure.ts';
+import type { EventOf } from '../rules/monitoring/changes.ts';
+import type { Database } from './database.ts';
+import { insertEvent } from './events.ts';
+import { execute, type Query } from './statement.ts';
+
+export const ROLES = ['viewer', 'operator', 'switch', 'answering-point'] as const;
+export type Role = (typeof ROLES)[number];
+
+export interface Grant {
+  /** The author of what is changed with the token. */
+  readonly name: string;
+  readonly role: Role;
+  /** An answering point's own. Null stands for all. */
+  readonly connections: readonly string[] | null;
+}
+
+export interface Token extends Grant {
+  readonly hash: string;
+  readonly created: number;
+}
+
+interface TokenDetails {
+  'token-created': Grant;
+  'token-revoked': Pick<Grant, 'name'>;
+}
+
+interface Act {
+  readonly at: number;
+  readonly author: string;
+}
+
+/** A token is 256 random bits, so a slow or salted hash would add nothing. */
+export function hashToken(secret: string): string {
+  return createHash('sha256').update(secret).digest('hex');
+}
+
+export function selectTokens(): Query<Token[]> {
+  return {
+    sql: 'SELECT name, hash, role, connections, created FROM tokens ORDER BY name',
+    params: [],
+    read: (rows) =>
+      (rows as (Omit<Token, 'connections'> & { connections: string | null })[]).map((row) => ({
+        ...row,
+        connections: row.connections === null ? null : (JSON.parse(row.connections) as string[]),
+      })),
+  };
+}
+
+/** Returns the token, which cannot be had again. Its prefix lets a secret scanner find it. */
+export function createToken(db: Database, grant: Grant, act: Act): string {
+  const { name, role, connections } = grant;
+  const secret = `notrufd_${randomBytes(32).toString('hex')}`;
+  db.transaction(() => {
+    const { changes } = db
+      .prepare(
+        'INSERT INTO tokens (name, hash, role, connections, created) VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING',
+      )
+      .run(name, hashToken(secret), role, connections && JSON.stringify(connections), act.at);
+    if (changes === 0) throw new Failure(`there is already a token named "${name}"; revoke it, or choose another name`);
+    const cause = `token ${name} created, with the role ${role}`;
+    record(db, { ...act, kind: 'token-created', connection: null, cause, detail: grant });
+  }).immediate();
+  return secret;
+}
+
+export function revokeToken(db: Database, name: string, act: Act): void {
+  db.transaction(() => {
+    const { changes } = db.prepare('DELETE FROM tokens WHERE name = ?').run(name);
+    if (changes === 0) throw new Failure(`there is no token named "${name}"; \`notrufd token list\` shows them`);
+    record(db, { ...act, kind: 'token-revoked', connection: null, cause: `token ${name} revoked`, detail: { name } });
+  }).immediate();
+}
+
+function record(db: Database, event: EventOf<TokenDetails>): void {
+  execute(db, insertEvent(event));
+}
