@@ -1,4 +1,5 @@
 import { startAlerts } from './alerts/service.ts';
+import { startCluster } from './cluster/service.ts';
 import type { StartService } from './core.ts';
 import { startHttp } from './http/service.ts';
 import { startTransport } from './probes/service.ts';
@@ -9,6 +10,7 @@ import { startSwitches } from './switches/service.ts';
 /** Started in this order once calls are being routed, and stopped in the reverse. */
 export const SERVICES: readonly StartService[] = [
   startAlerts,
+  startCluster,
   startTransport,
   startPolicies,
   startSwitches,

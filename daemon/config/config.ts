@@ -8,6 +8,7 @@ import { checkReports, reportsFields } from './reports.ts';
 import { checkAlerts, alertsFields } from './alerts.ts';
 import { checkHttp, httpFields } from './http.ts';
 import { callsFields, checkProxy } from './calls.ts';
+import { checkCluster, clusterFields } from './cluster.ts';
 import { connectionsSection, resolveConnections, resolveDestination } from './connections.ts';
 import { oneOf, section, sipUri } from './fields.ts';
 import type { Findings } from './findings.ts';
@@ -36,6 +37,7 @@ export function configSchema(dir: string) {
     ...reportsFields(dir),
     ...alertsFields(dir),
     ...httpFields(dir),
+    ...clusterFields(dir),
   });
 }
 
@@ -73,4 +75,5 @@ export const CHECKS: readonly ((config: Config, findings: Findings) => void)[] =
   checkReports,
   checkAlerts,
   checkHttp,
+  checkCluster,
 ];

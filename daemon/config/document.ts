@@ -48,7 +48,7 @@ export function readDocument(text: string): ConfigDocument {
       if (node.resolve(document)) return;
       problems.push({
         line: lineAt(node.range?.[0] ?? 0),
-        text: `*${node.source} names no anchor; quote it if it is text`,
+        text: 'a value begins with * but names no anchor; quote it if it is text',
       });
     },
   });

@@ -106,7 +106,7 @@ export class Transports {
       return () => undefined;
     }
     this.#icmpSockets++;
-    const opening = connected(flow.remote, source).then(
+    const opening = connected(flow.remote, source ?? flow.listener?.address).then(
       (socket) => {
         socket.on('message', (datagram) => this.#datagram(datagram, flow));
         socket.on('error', (error: NodeJS.ErrnoException) => {

@@ -28,6 +28,14 @@ test('an ICMP error and a refused connection are misses that keep their cause', 
   expect(site.daemon.output.stderr.match(/"event":"unavailable"/g)).toHaveLength(2);
 });
 
+test('every copy of a probe leaves from the address of the listener', async () => {
+  const psap = await sipPeer();
+  psap.mute();
+  const site = await new Site({ connections: one(psap.uri), timings: { probeTimeout: '20s' } }).start();
+  await until(() => psap.received.length >= 3);
+  expect(new Set(psap.received.map(({ from }) => from.host))).toEqual(new Set([site.host]));
+});
+
 test('a connection that stays open and carries nothing is rebuilt after a miss', async () => {
   const psap = await sipPeer({ transport: 'tcp' });
   psap.onRequest = (request) => request.socket !== psap.received[0]!.socket && request.reply(200);

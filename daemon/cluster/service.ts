@@ -1,0 +1,3 @@
+import type { StartService } from '../core.ts';
+
+export const startCluster: StartService = () => ({ stop: () => undefined });
