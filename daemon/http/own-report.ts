@@ -1,9 +1,17 @@
 // An answering point's availability report, which does not say where its calls went. It runs off the daemon's thread.
+import { parse } from 'node:path';
+import { availabilityDocument } from '../../rules/reports/availability-document.ts';
 import type { AvailabilityReport } from '../../rules/reports/availability.ts';
-import type { ReportFile } from '../../rules/reports/request.ts';
+import type { Language, Presentation, ReportFile } from '../../rules/reports/request.ts';
+import { renderReport } from '../reports/render.ts';
 import { shownTarget } from './another.ts';
 
-export function ownReport(json: ReportFile, own: readonly string[]): ReportFile {
+export function ownReport(
+  json: ReportFile,
+  own: readonly string[],
+  how: Presentation,
+  official: Language,
+): Promise<ReportFile> {
   const whole = JSON.parse(Buffer.from(json.bytes).toString()) as AvailabilityReport;
   const connections = whole.connections.map((connection) => ({
     ...connection,
@@ -12,5 +20,6 @@ export function ownReport(json: ReportFile, own: readonly string[]): ReportFile 
       redirects: outage.redirects.map((redirect) => ({ ...redirect, to: shownTarget(redirect.to, own) })),
     })),
   }));
-  return { ...json, bytes: Buffer.from(JSON.stringify({ ...whole, connections })) };
+  const figures: AvailabilityReport = { ...whole, connections };
+  return renderReport({ name: parse(json.fileName).name, figures, document: availabilityDocument }, how, official);
 }

@@ -3,8 +3,6 @@ import { STATUS_CODES } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { codeOf, Failure } from '../../rules/failure.ts';
 
-export const MAX_BODY_BYTES = 16 * 1024;
-
 export class Refusal extends Failure {
   readonly status: number;
   /** In seconds. */

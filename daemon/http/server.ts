@@ -7,7 +7,7 @@ import { hostPort } from '../sip/uri.ts';
 import { guard } from './access.ts';
 import type { Context } from './context.ts';
 import { describeRoutes } from './openapi.ts';
-import { MAX_BODY_BYTES, Refusal, refusalOf, refuse } from './refusal.ts';
+import { Refusal, refusalOf, refuse } from './refusal.ts';
 import { ROUTE_GROUPS } from './routes/index.ts';
 
 export interface Server {
@@ -18,6 +18,7 @@ export interface Server {
 
 /** Leaves file descriptors for SIP. */
 const MAX_CONNECTIONS = 512;
+const MAX_BODY_BYTES = 16 * 1024;
 const REQUEST_MS = 10_000;
 const SILENCE_MS = 30_000;
 

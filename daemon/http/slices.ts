@@ -41,10 +41,22 @@ export function jsonObject(members: object, lists: Record<string, AsyncIterable<
     }
     yield '}';
   }
-  return textStream(parts());
+  return pacedStream(parts());
+}
+
+const CHUNK_BYTES = 256 * 1024;
+
+export function byteStream(bytes: Uint8Array): Readable {
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    for (let from = 0; from < bytes.length; from += CHUNK_BYTES) {
+      await turn();
+      yield bytes.subarray(from, from + CHUNK_BYTES);
+    }
+  }
+  return pacedStream(chunks());
 }
 
 /** It is made no faster than it is read. */
-export function textStream(parts: AsyncIterable<string>): Readable {
+export function pacedStream(parts: AsyncIterable<string | Uint8Array>): Readable {
   return Readable.from(parts, { objectMode: false });
 }

@@ -19,9 +19,17 @@ const NOTRUFD = fileURLToPath(new URL('../../bin/notrufd.js', import.meta.url));
 
 const dir = mkdtempSync(join(tmpdir(), 'notrufd-bench-'));
 const file = join(dir, 'notrufd.yaml');
-const connections = Array.from({ length: COUNT }, (_, n) => ({ id: `c${n}`, number: `${10_000 + n}CC1`, type: 1, uri: `sip:${HOST}:5070` }));
+const connections = Array.from({ length: COUNT }, (_, n) => ({
+  id: `c${n}`,
+  number: `${10_000 + n}CC1`,
+  type: 1,
+  uri: `sip:${HOST}:5070`,
+}));
 const sip = { listen: [{ uri: `sip:${HOST}:5062`, role: 'redirect' }], trusted: ['127.0.0.0/8'] };
-writeFileSync(file, JSON.stringify({ profile: 'de', stateDir: 'state', sip, http: { listen: `${HOST}:8112` }, connections }, null, 1));
+writeFileSync(
+  file,
+  JSON.stringify({ profile: 'de', stateDir: 'state', sip, http: { listen: `${HOST}:8112` }, connections }, null, 1),
+);
 
 const answerer = createSocket('udp4').bind(5070, HOST);
 const probed = { count: 0 };
@@ -35,24 +43,41 @@ const caller = createSocket('udp4').bind(5080, HOST);
 let calls = 0;
 async function call() {
   const id = `bench${++calls}x`;
-  const headers = [`Via: SIP/2.0/UDP ${HOST}:5080;branch=z9hG4bK${id}`, 'From: <sip:a@b>;tag=1', 'To: <tel:01982100001>', `Call-ID: ${id}`, 'Max-Forwards: 70', 'Content-Length: 0'];
-  const send = (method) => caller.send([`${method} tel:01982100001 SIP/2.0`, ...headers, `CSeq: 1 ${method}`, '', ''].join('\r\n'), 5062, HOST);
+  const headers = [
+    `Via: SIP/2.0/UDP ${HOST}:5080;branch=z9hG4bK${id}`,
+    'From: <sip:a@b>;tag=1',
+    'To: <tel:01982100001>',
+    `Call-ID: ${id}`,
+    'Max-Forwards: 70',
+    'Content-Length: 0',
+  ];
+  const send = (method) =>
+    caller.send(
+      [`${method} tel:01982100001 SIP/2.0`, ...headers, `CSeq: 1 ${method}`, '', ''].join('\r\n'),
+      5062,
+      HOST,
+    );
   const began = performance.now();
   send('INVITE');
   let response = '';
-  while (!response.includes(id) || response.startsWith('SIP/2.0 1')) response = String((await once(caller, 'message'))[0]);
+  while (!response.includes(id) || response.startsWith('SIP/2.0 1'))
+    response = String((await once(caller, 'message'))[0]);
   if (!response.startsWith('SIP/2.0 302')) throw new Error(`the call was not redirected: ${response}`);
   send('ACK');
   return performance.now() - began;
 }
 
-const token = String(execFileSync(process.execPath, [NOTRUFD, 'token', 'create', 'bench', '--role', 'viewer', '-c', file])).trim();
+const token = String(
+  execFileSync(process.execPath, [NOTRUFD, 'token', 'create', 'bench', '--role', 'viewer', '-c', file]),
+).trim();
 const daemon = spawn(process.execPath, [NOTRUFD, 'run', '-c', file], { stdio: 'ignore' });
 
 /** Reads to the end of an answer, or until a stream has brought the whole status. */
 async function read(path) {
   const began = performance.now();
-  const response = await globalThis.fetch(`http://${HOST}:8112${path}`, { headers: { authorization: `Bearer ${token}` } });
+  const response = await globalThis.fetch(`http://${HOST}:8112${path}`, {
+    headers: { authorization: `Bearer ${token}` },
+  });
   if (!response.ok) throw new Error(`${path} gave ${response.status}`);
   let bytes = 0;
   for await (const chunk of response.body) {
@@ -72,13 +97,20 @@ async function round(path) {
     repeat(async () => waits.push(await call()) && sleep(2)),
     path && repeat(async () => answers.push(await read(path))),
   ]);
-  const at = (values, share) => Number(values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))].toFixed(1));
+  const at = (values, share) =>
+    Number(values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))].toFixed(1));
   return {
     'asked without pause': path ?? 'nothing',
     'call p50 ms': at(waits, 0.5),
     'call p99 ms': at(waits, 0.99),
     'call max ms': at(waits, 1),
-    ...(path && { 'answer p50 ms': at(answers.map(({ ms }) => ms), 0.5), MB: Number((answers[0].bytes / 1e6).toFixed(1)) }),
+    ...(path && {
+      'answer p50 ms': at(
+        answers.map(({ ms }) => ms),
+        0.5,
+      ),
+      MB: Number((answers[0].bytes / 1e6).toFixed(1)),
+    }),
   };
 }
 

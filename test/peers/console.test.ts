@@ -9,12 +9,22 @@ import { pair } from '../support/pair.ts';
 import { FAST } from '../support/site.ts';
 import { until } from '../support/until.ts';
 
-const QUIET = ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
+const QUIET = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
 const MARKUP = '<img src=x onerror=alert(1)>';
 
 let browser: Browser;
 beforeAll(async () => {
-  const executablePath = process.env.PATH!.split(delimiter).map((dir) => join(dir, 'chromium')).find(existsSync);
+  const executablePath = process.env
+    .PATH!.split(delimiter)
+    .map((dir) => join(dir, 'chromium'))
+    .find(existsSync);
   browser = await chromium.launch({ executablePath, args: QUIET });
 });
 afterAll(() => browser.close());
@@ -67,7 +77,9 @@ test('the overview follows an outage, its acknowledgement and its recovery', asy
   await tabTo(page, 'Acknowledge');
   await page.keyboard.press('Enter');
   await page.getByText('Acknowledged by the-operator').waitFor();
-  expect((await site.status()).alarms.filter(({ acknowledged }) => acknowledged)).toMatchObject([{ alarm: 'connection-unavailable' }]);
+  expect((await site.status()).alarms.filter(({ acknowledged }) => acknowledged)).toMatchObject([
+    { alarm: 'connection-unavailable' },
+  ]);
 
   koeln.answer();
   await page.getByRole('heading', { name: 'All 2 connections working' }).waitFor();
@@ -81,7 +93,15 @@ test('recovery is counted answer by answer', async () => {
   await site.becomes('koeln-112', 'unavailable');
   koeln.answer();
   const counts = new Set<string>();
-  await until(async () => counts.add(await page.getByRole('row', { name: /^Recovering/ }).getByText('of 1000').innerText()).size === 3);
+  await until(
+    async () =>
+      counts.add(
+        await page
+          .getByRole('row', { name: /^Recovering/ })
+          .getByText('of 1000')
+          .innerText(),
+      ).size === 3,
+  );
   expect(await page.getByRole('button', { name: 'Acknowledge' }).count()).toBe(0);
 });
 
@@ -104,7 +124,10 @@ test('on a phone and by keyboard, an answering point switches its redirect; name
   await page.keyboard.type(`${MARKUP}!`);
   await page.keyboard.press('Enter');
   await page.getByRole('cell', { name: `${MARKUP}!` }).waitFor();
-  expect((await site.connection('koeln-112')).request).toMatchObject({ by: 'the-answering-point', reason: `${MARKUP}!` });
+  expect((await site.connection('koeln-112')).request).toMatchObject({
+    by: 'the-answering-point',
+    reason: `${MARKUP}!`,
+  });
   await page.getByRole('button', { name: 'End redirect…' }).waitFor();
   expect(await page.locator('img').count()).toBe(0);
   await expectAccessible(page);
@@ -145,7 +168,10 @@ test('one signs in with a token, downloads a report, and is signed out when the 
   await page.getByRole('link', { name: 'Reports' }).click();
   await page.getByLabel('Connection ids').fill('bonn-112');
   await page.getByLabel('Format').first().selectOption('json');
-  const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('button', { name: 'Download' }).first().click()]);
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('button', { name: 'Download' }).first().click(),
+  ]);
   expect(download.suggestedFilename()).toMatch(/^availability.*\.json$/);
   expect(JSON.parse(readFileSync(await download.path(), 'utf8')).connections).toMatchObject([{ id: 'bonn-112' }]);
   await expectAccessible(page);
@@ -157,7 +183,14 @@ test('one signs in with a token, downloads a report, and is signed out when the 
 
 test('among 1,000 connections the worst comes first, and a search finds any', async () => {
   const { bonn } = await pair();
-  const connections = Array.from({ length: 1000 }, (_, n) => ({ id: `c${n}`, name: `Kreis Köln ${n}`, number: `${3000 + n}CC1`, type: 1, uri: bonn.uri, substitute: n === 999 ? undefined : 'c0' }));
+  const connections = Array.from({ length: 1000 }, (_, n) => ({
+    id: `c${n}`,
+    name: `Kreis Köln ${n}`,
+    number: `${3000 + n}CC1`,
+    type: 1,
+    uri: bonn.uri,
+    substitute: n === 999 ? undefined : 'c0',
+  }));
   connections[0]!.substitute = 'c1';
   const { client } = await httpSite({ connections, timings: { probeInterval: '10m', recheckInterval: '10m' } });
   const [operator, gateway] = [await client('operator'), await client('switch')];
@@ -167,7 +200,11 @@ test('among 1,000 connections the worst comes first, and a search finds any', as
   await page.getByRole('heading', { name: '2 of 1,000 connections out of service' }).waitFor();
 
   const rows = await page.locator('tbody tr:nth-child(-n+3)').allInnerTexts();
-  expect(rows).toEqual([/^NO TARGET\s+Kreis Köln 999[^]*Nobody/, /^DOWN\s+Kreis Köln 500/, /^ON REQUEST\s+Kreis Köln 3\b/].map((each) => expect.stringMatching(each)));
+  expect(rows).toEqual(
+    [/^NO TARGET\s+Kreis Köln 999[^]*Nobody/, /^DOWN\s+Kreis Köln 500/, /^ON REQUEST\s+Kreis Köln 3\b/].map((each) =>
+      expect.stringMatching(each),
+    ),
+  );
   await page.keyboard.type('/koln c742');
   await page.getByText('1 of 1000 connections match').waitFor();
   expect(await page.getByRole('link', { name: 'Kreis' }).allInnerTexts()).toEqual(['Kreis Köln 742']);

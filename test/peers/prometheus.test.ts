@@ -24,7 +24,10 @@ test('promtool takes the metrics and the example rules, and the manual lists eac
   bonn.mute();
   const { site, url } = await httpSite({
     http: { publicMetrics: true },
-    connections: [{ ...connections[0], name: 'Köln "Nord"\n\\' }, { ...connections[1], timings: { probeInterval: '10m' } }],
+    connections: [
+      { ...connections[0], name: 'Köln "Nord"\n\\' },
+      { ...connections[1], timings: { probeInterval: '10m' } },
+    ],
   });
   await site.becomes('koeln-112', 'available');
   const { text } = await new Client(url).get('/metrics');
@@ -33,7 +36,9 @@ test('promtool takes the metrics and the example rules, and the manual lists eac
   promtool(['check', 'rules', RULES]);
   expect(text).toContain(String.raw`name="Köln \"Nord\"\n\\"`);
   // Bonn has never answered, and so passes for neither up nor down.
-  expect(text.match(/^notrufd_connection_available.*/gm)).toEqual(['notrufd_connection_available{connection="koeln-112"} 1']);
+  expect(text.match(/^notrufd_connection_available.*/gm)).toEqual([
+    'notrufd_connection_available{connection="koeln-112"} 1',
+  ]);
   const names = (source: string, pattern: RegExp) => new Set(Array.from(source.matchAll(pattern), ([, name]) => name));
   const served = names(text, /^# TYPE (notrufd_\w+)/gm);
   expect(names(readFileSync(MANUAL, 'utf8'), /^\| `(notrufd_\w+)/gm)).toEqual(served);
@@ -49,8 +54,16 @@ test('Prometheus scrapes with a token, and the example rules fire for an outage 
   const job = { job_name: 'notrufd', authorization, static_configs: [{ targets: [listen] }] };
   writeFileSync(config, stringify({ global, rule_files: [RULES], scrape_configs: [job] }));
   const web = `${loopback()}:9090`;
-  launch('prometheus', [`--config.file=${config}`, `--storage.tsdb.path=${site.dir}/tsdb`, `--web.listen-address=${web}`]);
-  const api = (path: string) => new Client(`http://${web}`).get(`/api/v1/${path}`).then(({ json }) => json?.data, () => undefined);
+  launch('prometheus', [
+    `--config.file=${config}`,
+    `--storage.tsdb.path=${site.dir}/tsdb`,
+    `--web.listen-address=${web}`,
+  ]);
+  const api = (path: string) =>
+    new Client(`http://${web}`).get(`/api/v1/${path}`).then(
+      ({ json }) => json?.data,
+      () => undefined,
+    );
   const value = async (query: string) => (await api(`query?query=${encodeURIComponent(query)}`))?.result[0]?.value[1];
   const caller = await sipPeer();
   const call = () => caller.call({ host: site.host, port: 5062 }, KOELN);
@@ -64,10 +77,16 @@ test('Prometheus scrapes with a token, and the example rules fire for an outage 
   await site.becomes('bonn-112', 'unavailable');
   expect((await call()).status).toBe(480);
 
-  const firing = async () => (await api('alerts')).alerts.filter(({ state }) => state === 'firing').map(({ labels }) => labels.alertname).sort();
+  const firing = async () =>
+    (await api('alerts')).alerts
+      .filter(({ state }) => state === 'firing')
+      .map(({ labels }) => labels.alertname)
+      .sort();
   await until(async () => (await firing()).length === 3);
   expect(await firing()).toEqual(['EmergencyCallsFailing', 'EmergencyConnectionFault', 'EmergencyConnectionFault']);
   expect(await value('sum(notrufd_calls_total{outcome="redirected"})')).toBe('1');
   const { groups } = await api('rules');
-  expect(groups[0].rules.map(({ health }) => health)).toEqual(parse(readFileSync(RULES, 'utf8')).groups[0].rules.map(() => 'ok'));
+  expect(groups[0].rules.map(({ health }) => health)).toEqual(
+    parse(readFileSync(RULES, 'utf8')).groups[0].rules.map(() => 'ok'),
+  );
 });

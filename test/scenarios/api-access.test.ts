@@ -82,7 +82,7 @@ test('an answering point learns nothing of another connection, on any route', as
   await look();
   await until(async () => (await operator.get(`/v1/${report}&connection=koeln-112`)).text.includes('bonn-112'));
   for (const format of ['json', 'csv', 'text']) seen.push((await api.get(`/v1/${report}&format=${format}`)).text);
-  expect(seen.at(-3)).toContain('(another connection)');
+  for (const text of [seen.at(-3), seen.at(-1)]) expect(text).toContain('(another connection)');
 
   // Its calls go to Bonn in spite of Bonn's request, and later Bonn fails: the alarms of both name Bonn.
   await operator.send('PUT', '/v1/connections/bonn-112/redirect');

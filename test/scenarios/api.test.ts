@@ -125,6 +125,10 @@ test('an outage shows in the alarms, the probes and the report, in the shapes th
   expect(report.json.connections).toMatchObject([{ id: 'koeln-112', outages: [{ ongoing: true }] }]);
   expect(report.headers.get('content-disposition')).toMatch(/^attachment; filename=".*\.json"$/);
 
+  const pdf = await api.get(`/v1/reports/availability?year=${year}&format=pdf`);
+  expect([pdf.headers.get('content-type'), pdf.text.slice(0, 5)]).toEqual(['application/pdf', '%PDF-']);
+  expect((await api.get('/v1/reports/tdm?month=2020-03')).json).toMatchObject({ month: '2020-03', total: 0 });
+
   const document = (await api.get('/v1/openapi.json')).json;
   expect(document.paths['/v1/connections/{id}/redirect'].put.requestBody.required).toBe(false);
   const asked = [

@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
 import { fleetMetrics } from '../metrics/fleet.ts';
 import { publicRoute, route, type RouteGroup } from '../route.ts';
-import { textStream, turn } from '../slices.ts';
+import { pacedStream, turn } from '../slices.ts';
 
 export const metricsRoutes: RouteGroup = (api) => {
   async function* exposition(): AsyncGenerator<string> {
@@ -10,7 +10,7 @@ export const metricsRoutes: RouteGroup = (api) => {
     yield* fleetMetrics(api.core);
   }
   const scrape = (reply: FastifyReply): unknown =>
-    reply.type('text/plain; version=0.0.4; charset=utf-8').send(textStream(exposition()));
+    reply.type('text/plain; version=0.0.4; charset=utf-8').send(pacedStream(exposition()));
 
   const described = {
     method: 'GET',

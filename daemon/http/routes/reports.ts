@@ -1,13 +1,16 @@
+import type { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { FORMATS, LANGUAGES } from '../../../rules/reports/request.ts';
 import type { Token } from '../../../state/tokens.ts';
 import { offThread } from '../../off-thread.ts';
 import { produceReport, type ReportFile } from '../../reports/produce.ts';
+import { settingsOf } from '../../reports/settings.ts';
 import type { ownReport } from '../own-report.ts';
 import { Refusal, unavailable } from '../refusal.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
 import { several } from '../schemas.ts';
+import { byteStream } from '../slices.ts';
 import { unknownConnection } from '../view.ts';
 
 /** Reports are made one at a time. These limits leave room in the queue for the scheduled ones. */
@@ -33,11 +36,12 @@ export const reportRoutes: RouteGroup = (api) => {
   const { core } = api;
   const asking: string[] = [];
 
-  async function send(reply: FastifyReply, { hash }: Token, make: () => Promise<ReportFile>): Promise<Buffer> {
+  async function send(reply: FastifyReply, { hash }: Token, make: () => Promise<ReportFile>): Promise<Readable> {
     if (asking.length >= MAX_ASKED || asking.filter((each) => each === hash).length >= MAX_ASKED_BY_A_TOKEN) {
       throw new Refusal(429, 'too many reports are being made; try again in a few seconds', 5);
     }
     asking.push(hash);
+    const usual = reply.server.server.timeout;
     reply.raw.setTimeout(PATIENCE_MS);
     try {
       // Here, so that a failing disk is not taken for a bad request.
@@ -46,7 +50,8 @@ export const reportRoutes: RouteGroup = (api) => {
       reply
         .type(contentType)
         .header('content-disposition', `attachment; filename="${fileName.replace(/[^\w.-]/g, '_')}"`);
-      return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+      reply.header('content-length', bytes.length).raw.setTimeout(usual);
+      return byteStream(bytes);
     } finally {
       asking.splice(asking.indexOf(hash), 1);
     }
@@ -74,7 +79,12 @@ export const reportRoutes: RouteGroup = (api) => {
       if (connections.length === 0) throw unknownConnection(own.join());
       return send(reply, token, async () => {
         const whole = await produceReport(core, { ...subject, connections, format: 'json' });
-        return offThread<typeof ownReport>(new URL('../own-report.js', import.meta.url), 'ownReport', [whole, own]);
+        return offThread<typeof ownReport>(new URL('../own-report.js', import.meta.url), 'ownReport', [
+          whole,
+          own,
+          how,
+          settingsOf(core.config).lang,
+        ]);
       });
     },
   });

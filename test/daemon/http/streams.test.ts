@@ -60,7 +60,10 @@ test('however many answers are being made, a turn of the event loop does one sli
 test('the round trips of a path are its latest, oldest first', () => {
   let probed;
   const path = {};
-  const trips = new RoundTrips({ clock: new VirtualClock(), fleet: { followProbes: (follower) => (probed = follower) } });
+  const trips = new RoundTrips({
+    clock: new VirtualClock(),
+    fleet: { followProbes: (follower) => (probed = follower) },
+  });
   const rtts = Array.from({ length: 2 * PROBES_KEPT + 7 }, (_, index) => (index % 10 === 0 ? null : index / 8));
   expect(trips.of(path)).toEqual([]);
   for (const rtt of rtts) probed(null, path, rtt);
