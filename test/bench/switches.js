@@ -112,12 +112,16 @@ const inStep = () =>
 let kamailio = startKamailio();
 const daemon = spawn(process.execPath, notrufd('run'), { stdio: ['ignore', 'ignore', 'pipe'] });
 let log = '';
-daemon.stderr.on('data', (text) => (log = (log + text).slice(-100_000)));
+let ready = false;
+daemon.stderr.on('data', (text) => {
+  ready ||= text.includes('"msg":"ready"');
+  log = (log + text).slice(-100_000);
+});
 const lastRedirect = () => Date.parse([...log.matchAll(/"time":"([^"]+)","event":"redirect-on"/g)].at(-1)[1]);
 try {
   const began = Date.now();
-  const starting = seen(() => log.includes('"ready"') || log.includes('"available"')).then(() => sleep(1000));
-  const trips = await starting.then(() => roundTrips(sleep(3000)));
+  await seen(() => ready);
+  const trips = await roundTrips(sleep(3000));
   console.log(`${COUNT} connections`);
   console.log(
     `listener while commands run: median ${trips[trips.length >> 1].toFixed(1)} ms, worst ${trips[0].toFixed(1)} ms`,

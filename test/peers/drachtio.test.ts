@@ -1,7 +1,7 @@
 import { createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openDatabase } from '../../state/database.ts';
-import { loopback } from '../support/loopback.ts';
+import { freePort, loopback } from '../support/loopback.ts';
 import { BONN, KOELN, pair } from '../support/pair.ts';
 import { sipPeer, type Received } from '../support/sip-peer.ts';
 import { FAST, Site } from '../support/site.ts';
@@ -86,6 +86,23 @@ describe(REAL_DRACHTIO ? 'on a real drachtio server' : 'on a stand-in for the dr
     const embedded = await answers(new Site(config));
     expect(embedded.map(({ status }) => status)).toEqual([302, 302, 302, 302, 302, 404, 403, 200, 405]);
     expect(await answers(site)).toEqual(embedded);
+  });
+
+  test('a name is probed at its address, with the From and Request-URI of the connection', async () => {
+    const peer = await sipPeer({ host: '127.0.0.1', port: await freePort('127.0.0.1') });
+    const named = {
+      uri: `sip:localhost:${peer.port}`,
+      from: 'sip:noc@carrier.invalid',
+      requestUri: 'sip:ping@psap.invalid',
+    };
+    const { site, sip } = onDrachtio({ connections: [{ id: 'koeln-112', number: '221CC12', type: 1, ...named }] });
+    await drachtioServer(site.host).start();
+    await site.start();
+    await site.becomes('koeln-112', 'available');
+    const [probe] = peer.requests('OPTIONS');
+    expect(probe!.line).toBe('OPTIONS sip:ping@psap.invalid SIP/2.0');
+    expect(probe!.get('From')).toContain('<sip:noc@carrier.invalid>');
+    expect((await (await sipPeer()).call(sip, KOELN)).get('Contact')).toContain(`@${peer.hostPort}`);
   });
 
   test("the server's own 408 is never an answer, and faultCodes are misses", async () => {

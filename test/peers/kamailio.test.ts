@@ -72,6 +72,17 @@ test('the example saves a call that an answering point refuses, and gives 480 wh
   expect((await caller.call(kamailio.sip, KOELN)).status).toBe(480);
 });
 
+test('the example readdresses a call whose TCP connection is refused, and tries each further destination', async () => {
+  const { koeln, bonn } = await pair();
+  koeln.onRequest = (request) => request.method === 'INVITE' && request.reply(503);
+  bonn.onRequest = (request) => request.method === 'INVITE' && request.reply(200);
+  const list = `1 ${koeln.uri};transport=tcp 0 3\n1 ${koeln.uri} 0 2\n1 ${bonn.uri} 0 1 code=228CC12\n`;
+  const kamailio = await new ExampleKamailio(list).start();
+  expect((await (await sipPeer()).call(kamailio.sip, KOELN)).status).toBe(200);
+  expect(koeln.requests('INVITE')[0]!.line).toBe(`INVITE sip:${KOELN}@${koeln.hostPort} SIP/2.0`);
+  expect(bonn.requests('INVITE')[0]!.line).toContain(`${BONN};rn=+49228CC12@${bonn.hostPort}`);
+});
+
 test('the states come back after a reload or a restart of Kamailio, and after a kill -9 of the daemon', async () => {
   const { koeln, bonn } = await pair();
   const { kamailio, site } = examples(koeln, bonn);
