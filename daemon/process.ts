@@ -6,6 +6,7 @@ import { Daemon } from './daemon.ts';
 import { createLog, quietWarnings } from './log.ts';
 import { offThread } from './off-thread.ts';
 import { describeEndpoint } from './sip/flow.ts';
+import { feedWatchdog, systemdNotifier } from './systemd.ts';
 
 const LOG_FLUSH_MS = 1000;
 
@@ -34,6 +35,7 @@ export function runProcess(file: string, logFile?: string): Promise<Daemon> {
 async function start(file: string, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Daemon> {
   const { config, warnings } = await load(file);
   const log = createLog(config.logLevel, logFile);
+  const notify = systemdNotifier(log);
   const daemon = new Daemon(config, log);
   for (const warning of warnings) log.warn(warning);
   daemon.control.handle('reload', z.unknown(), reloadNow);
@@ -47,6 +49,8 @@ async function start(file: string, logFile: string | undefined, reloadNow: () =>
   const warn = quietWarnings(log, daemon.clock);
   process.on('uncaughtException', (error) => warn(`internal error: ${messageOf(error)}`, { err: error }));
   log.info({ listening: config.sip.listen.map(describeEndpoint), connections: config.connections.length }, 'ready');
+  notify('READY=1');
+  if (Number(process.env.WATCHDOG_USEC) > 0) feedWatchdog(daemon, notify, Number(process.env.WATCHDOG_USEC) / 1000);
   return daemon;
 }
 
