@@ -3,11 +3,15 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 const forbidImports = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
+const NODE_GLOBALS = Object.fromEntries(
+  ['Buffer', 'URL', 'console', 'fetch', 'performance', 'process', 'setInterval'].map((name) => [name, 'readonly']),
+);
 const PURE = 'rules/ has no I/O, no clock and no timers: pass the value in.';
 
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
+  { files: ['test/bench/*.js'], languageOptions: { globals: NODE_GLOBALS } },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
   {
     files: ['{rules,state,daemon}/**/*.ts'],
