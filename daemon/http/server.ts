@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import fastify, { type FastifyHttpOptions, type FastifyInstance } from 'fastify';
 import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
+import { subnetMatcher } from '../calls/sources.ts';
 import type { HttpConfig } from '../config/http.ts';
 import { quietWarnings } from '../log.ts';
 import { hostPort } from '../sip/uri.ts';
@@ -70,7 +71,7 @@ function createApp({ core }: Context, { tls, trustedProxies }: HttpConfig): Fast
     connectionTimeout: SILENCE_MS,
     keepAliveTimeout: SILENCE_MS,
     forceCloseConnections: true,
-    trustProxy: trustedProxies.length > 0 && trustedProxies.map(({ address, prefix }) => `${address}/${prefix}`),
+    trustProxy: trustedProxies.length > 0 && subnetMatcher(trustedProxies),
     schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
     frameworkErrors: (error, _, reply) => refuse(reply, refusalOf(error) ?? new Refusal(400, error.message)),
   });

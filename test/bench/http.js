@@ -5,6 +5,7 @@ import console from 'node:console';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { get } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { performance } from 'node:perf_hooks';
@@ -75,14 +76,15 @@ const daemon = spawn(process.execPath, [NOTRUFD, 'run', '-c', file], { stdio: 'i
 /** Reads to the end of an answer, or until a stream has brought the whole status. */
 async function read(path) {
   const began = performance.now();
-  const response = await globalThis.fetch(`http://${HOST}:8112${path}`, {
-    headers: { authorization: `Bearer ${token}` },
-  });
-  if (!response.ok) throw new Error(`${path} gave ${response.status}`);
+  const [response] = await once(
+    get(`http://${HOST}:8112${path}`, { headers: { authorization: `Bearer ${token}` } }),
+    'response',
+  );
+  if (response.statusCode !== 200) throw new Error(`${path} gave ${response.statusCode}`);
   let bytes = 0;
-  for await (const chunk of response.body) {
+  for await (const chunk of response) {
     bytes += chunk.length;
-    if (String.fromCharCode(...chunk.slice(-32)).includes('"complete":true')) break;
+    if (chunk.includes('"complete":true', -32)) break;
   }
   return { bytes, ms: performance.now() - began };
 }

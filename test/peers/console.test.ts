@@ -154,6 +154,20 @@ test('it says when the daemon hangs or is gone, and comes back by itself', async
   expect(await lost.count()).toBe(0);
 });
 
+test('a hidden tab gives up its stream, claims nothing meanwhile, and catches up', async () => {
+  const api = await (await httpPair()).client('operator');
+  const page = await open(api);
+  const hide = (value: boolean) =>
+    page.evaluate(`Object.defineProperty(document, 'hidden', { value: ${value}, configurable: true });
+                   document.dispatchEvent(new Event('visibilitychange'))`);
+  await page.getByRole('heading', { name: 'All 2 connections working' }).waitFor();
+  await Promise.all([page.waitForEvent('requestfailed'), hide(true)]);
+  await page.getByRole('heading', { name: 'State not known' }).waitFor();
+  await api.send('PUT', '/v1/connections/koeln-112/redirect');
+  await hide(false);
+  await page.getByRole('heading', { name: '1 of 2 connections redirected on request' }).waitFor();
+});
+
 test('one signs in with a token, downloads a report, and is signed out when the token is revoked', async () => {
   const { site, client, url } = await httpPair();
   const { token } = await client('viewer');
@@ -182,13 +196,14 @@ test('one signs in with a token, downloads a report, and is signed out when the 
 });
 
 test('among 1,000 connections the worst comes first, and a search finds any', async () => {
-  const { bonn } = await pair();
+  const { koeln, bonn } = await pair();
+  koeln.mute();
   const connections = Array.from({ length: 1000 }, (_, n) => ({
     id: `c${n}`,
     name: `Kreis Köln ${n}`,
     number: `${3000 + n}CC1`,
     type: 1,
-    uri: bonn.uri,
+    uri: n === 500 || n === 999 ? koeln.uri : bonn.uri,
     substitute: n === 999 ? undefined : 'c0',
   }));
   connections[0]!.substitute = 'c1';

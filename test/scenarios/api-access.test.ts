@@ -137,6 +137,14 @@ test('bad tokens are limited for each address, and never lock out a good one', a
   expect((await good.get('/v1/status')).status).toBe(200);
 });
 
+test('behind a trusted proxy, bad tokens are counted for the address that it names', async () => {
+  const { url } = await httpSite({ http: { trustedProxies: '127.0.0.0/24' } });
+  const guess = async (from: string) =>
+    (await new Client(url, 'guess').send('GET', '/v1/status', undefined, { 'x-forwarded-for': from })).status;
+  for (let n = 0; n < 10; n++) await guess('127.9.9.1');
+  expect([await guess('127.9.9.1'), await guess('127.9.9.2'), await guess('not an address')]).toEqual([429, 401, 401]);
+});
+
 test('streams and reports are limited for each token', async () => {
   const { client } = await httpSite();
   const api = await client('viewer');

@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
+import { openDatabase } from '../../state/database.ts';
 import { httpPair, httpSite } from '../support/http.ts';
 import { BONN, KOELN, pair } from '../support/pair.ts';
 import { sipPeer } from '../support/sip-peer.ts';
@@ -27,6 +28,24 @@ test('a redirect on request moves the calls, and is in the journal with its auth
     { kind: 'request-off', author: 'the-operator', cause: 'over' },
   ]);
   expect((await api.send('PUT', REDIRECT)).status).toBe(200);
+});
+
+test('while storage fails a redirect holds and says so, and the status stream goes on', async () => {
+  const { site, client } = await httpPair();
+  const api = await client('operator');
+  const stream = await api.follow('/v1/status/stream');
+  const db = openDatabase(site.stateDir).exec('BEGIN IMMEDIATE');
+  onTestFinished(() => void db.close());
+
+  expect(await api.send('PUT', REDIRECT)).toMatchObject({
+    status: 202,
+    json: { warning: expect.stringContaining('in force'), connection: { redirect: { to: 'bonn-112' } } },
+  });
+  await until(() => stream.text.includes('storage-failing'));
+  expect([(await api.get('/healthz')).status, (await api.get('/readyz')).status]).toEqual([200, 503]);
+  db.exec('ROLLBACK');
+  await until(async () => (await api.get('/readyz')).status === 200);
+  expect((await api.get('/v1/events?kind=request-on')).json.events).toHaveLength(1);
 });
 
 test('bad requests are refused with their cause, and change nothing', async () => {
@@ -90,7 +109,9 @@ test("a switch's report of a silent INVITE takes the path out of use, once", asy
     timings: { probeInterval: '10m', recheckInterval: '10m' },
     connections: [{ ...connections[0], uri: undefined, paths }, connections[1]],
   });
-  await site.becomes('koeln-112', 'available');
+  await until(async () =>
+    (await site.status()).connections.every(({ paths }) => paths.every(({ state }) => state === 'available')),
+  );
   const api = await client('switch');
   const report = (body: object) => api.send('POST', '/v1/connections/koeln-112/silent-invites', body);
 

@@ -21,6 +21,7 @@ function worstFirst(a: Alarm, b: Alarm): number {
     SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) ||
     // One of the daemon itself may explain all the others.
     Number(a.connection !== null) - Number(b.connection !== null) ||
+    Number(b.alarm === 'no-target-left') - Number(a.alarm === 'no-target-left') ||
     Date.parse(b.since) - Date.parse(a.since)
   );
 }

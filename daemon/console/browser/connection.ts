@@ -21,7 +21,7 @@ import { askToSwitch } from './redirect-dialog.ts';
 import type { Connection, Path, PathProbes } from './types.ts';
 import { yearPanel } from './year.ts';
 
-const COLUMNS = ['Path', 'State', 'Last probe', 'Round trip', 'Jitter', 'Loss'];
+const COLUMNS = ['Path', 'State', 'Round trip', 'Jitter', 'Loss'];
 /** The stream does not tell of each answered probe, nor of time passing. */
 const PROBES_MS = 2000;
 const YEAR_MS = 60_000;
@@ -116,8 +116,7 @@ function pathRow({ name, uri, state, usable, lastResponse, lastError, quality }:
   const conditions = { available: usable ? 'working' : 'recovering', unavailable: 'down', unknown: 'unknown' } as const;
   return row(COLUMNS, [
     [h('strong', {}, name), note(uri)],
-    badge(conditions[state]),
-    lastError ?? (lastResponse === null ? 'none yet' : `answered ${lastResponse}`),
+    [badge(conditions[state]), note(lastError ?? (lastResponse !== null && `answered ${lastResponse}`))],
     figure(quality.meanRttMs, 'ms'),
     figure(quality.jitterMs, 'ms'),
     figure(quality.loss === null ? null : quality.loss * 100, '%'),

@@ -7,6 +7,9 @@ import type { Alarm, Connection, Identity, Update } from './types.ts';
 const SILENCE_MS = 6000;
 const RETRY_MS = 1000;
 
+/** A browser opens six connections to a host. Were hidden tabs to keep their streams, none might be left to act with. */
+const hidden = (): boolean => document.hidden;
+
 export class Live {
   readonly identity: Identity;
   connections = new Map<string, Connection>();
@@ -25,6 +28,8 @@ export class Live {
   /** Resolves only when the token is no longer valid. */
   async follow(changed: () => void): Promise<void> {
     for (;;) {
+      while (hidden())
+        await new Promise((resolve) => document.addEventListener('visibilitychange', resolve, { once: true }));
       try {
         await this.#read(changed);
       } catch (error) {
@@ -32,9 +37,9 @@ export class Live {
         if (status === 401) return;
         this.refusal = error instanceof ApiError && status > 0 ? error.message : undefined;
       }
-      this.contact = 'lost';
+      this.contact = hidden() ? 'connecting' : 'lost';
       changed();
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      if (this.contact === 'lost') await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
     }
   }
 
@@ -43,6 +48,7 @@ export class Live {
     const abort = new AbortController();
     const watch = (): number => window.setTimeout(() => abort.abort(), SILENCE_MS);
     let watchdog = watch();
+    document.addEventListener('visibilitychange', () => abort.abort(), { signal: abort.signal });
     const connections = new Map<string, Connection>();
     const alarms = new Map<string, Alarm>();
     try {

@@ -44,14 +44,14 @@ export async function runConsole(live: Live): Promise<void> {
 
   function draw(): void {
     const { hash } = location;
-    document.body.className = live.contact === 'lost' ? 'stale' : '';
+    document.body.className = live.contact === 'live' ? '' : 'stale';
     show(
       contact,
       ...{ live: [icon('working'), 'Live'], lost: [icon('down'), 'No contact'], connecting: [] }[live.contact],
     );
     if (lost.childElementCount > 0 !== (live.contact === 'lost')) show(lost, ...lostWords(live));
     const { text } = headline(live, byCondition(live));
-    document.title = `${live.contact === 'lost' ? 'NO CONTACT' : text} · notrufd`;
+    document.title = { live: `${text} · notrufd`, lost: 'NO CONTACT · notrufd', connecting: 'notrufd' }[live.contact];
     show(spoken, text);
     if (live.lastHeard === undefined) return;
     if (hash !== shownFor) {
