@@ -111,7 +111,9 @@ function cdrImporter(
 
         const caller = cells[calling] ?? '';
         const channel = (cells[trunk] ?? '') || (source.trunk ?? '');
-        const name = withoutCaller(layout.trunkOf?.(channel) ?? channel, caller).slice(0, MAX_TRUNK);
+        const name = withoutCaller(layout.trunkOf?.(channel) ?? channel, caller)
+          .slice(0, MAX_TRUNK)
+          .normalize();
         let identifier = cells[id] ?? '';
         if (/^\d[.,]\d+E\+\d+$/i.test(identifier)) {
           return { problem: 'id: a spreadsheet has rounded it; import the file as the switch wrote it' };

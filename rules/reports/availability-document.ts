@@ -3,7 +3,7 @@ import type { AvailabilityReport, ConnectionYear, Figures, OutageJson, SpanJson,
 import { AVAILABILITY_WORDS } from './availability-words.ts';
 import { cellText } from './cell-text.ts';
 import { COMMON_WORDS, documentOf, tableOf } from './document.ts';
-import type { Chart, Document, Field, Section, Table } from './document.ts';
+import type { Document, Field, Section, Table } from './document.ts';
 import type { Language } from './request.ts';
 import { LOCALES, monthName, speaker, type Speaker } from './words.ts';
 
@@ -76,7 +76,7 @@ export function availabilityDocument(report: AvailabilityReport, lang: Language)
       ]),
     },
     ...(report.running ? [{ heading: say('left'), table: allowanceTable(connections, voice) }] : []),
-    { heading: say('charts'), charts: charts(connections, voice) },
+    ...charts(connections, voice),
     {
       heading: say('method'),
       paragraphs: [say('methodTarget'), say('methodOutage'), say('methodUnmonitored'), say('methodFigures')],
@@ -182,7 +182,7 @@ function gapTable(connections: readonly ConnectionYear[], voice: Voice): Table {
   ]);
 }
 
-function charts(connections: readonly ConnectionYear[], { say, lang }: Voice): Chart[] {
+function charts(connections: readonly ConnectionYear[], { say, lang }: Voice): Section[] {
   if (connections.length === 0) return [];
   const parts = connections.flatMap(({ months }) => months);
   const months = [...new Set(parts.map(({ month }) => month))]
@@ -197,15 +197,17 @@ function charts(connections: readonly ConnectionYear[], { say, lang }: Voice): C
     })
     .sort((a, b) => (b.value ?? -1) - (a.value ?? -1))
     .slice(0, MOST_BARS);
+  const bars = months.map(({ name, availability, downSeconds }) => ({
+    label: monthName(name, lang, 'short'),
+    value: availability === null ? null : downSeconds / unit,
+  }));
+  const hatched = bars.some(({ value }) => value === null) ? ` ${say('hatched')}` : '';
+  const caption = say('byMonthCaption', say(unit === 60 ? 'minutes' : 'hours')) + hatched;
   return [
-    { kind: 'level', bars: used, caption: say('usedCaption', used.length, connections.length) },
     {
-      kind: 'upright',
-      bars: months.map(({ name, availability, downSeconds }) => ({
-        label: monthName(name, lang, 'short'),
-        value: availability === null ? null : downSeconds / unit,
-      })),
-      caption: say('byMonthCaption', say(unit === 60 ? 'minutes' : 'hours')),
+      heading: say('usedChart'),
+      chart: { kind: 'level', bars: used, caption: say('usedCaption', used.length, connections.length) },
     },
+    { heading: say('monthChart'), chart: { kind: 'upright', bars, caption } },
   ];
 }

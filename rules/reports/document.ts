@@ -34,7 +34,7 @@ export interface Section {
   readonly heading: string;
   readonly paragraphs?: readonly string[];
   readonly table?: Table;
-  readonly charts?: readonly Chart[];
+  readonly chart?: Chart;
 }
 
 export interface Document {

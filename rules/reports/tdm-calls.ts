@@ -9,6 +9,7 @@ const SOS = /^urn:service:sos(?:\.ecall\.(manual|automatic)$|\.|$)/i;
 
 /** The national form of an emergency number, however a switch writes it; undefined for any other. */
 export function emergencyNumber(called: string): string | undefined {
+  if (/^[1-24-9]\d*$/.test(called)) return pt.emergencyNumbers.test(called) ? called : undefined;
   if (SOS.test(called)) return called.toLowerCase();
   const user = /^(?:.*<)?'?(?:sips?:|tel:)?([^@;>]*)/i.exec(called)?.[1] ?? '';
   const number = pt.nationalForm(user.replace(/^%2b/i, '+').replace(/[.,]0+$|[\s().,-]/g, ''));
@@ -105,7 +106,7 @@ function* byIdentifier(records: Iterable<CallRecord>, groupOf: (record: CallReco
   const open = new Map<string, Call>();
   let sweptAt = -Infinity;
   for (const record of records) {
-    const key = `${record.hash}\n${record.called}\n${groupOf(record)}`;
+    const key = `${record.hash}\n${groupOf(record)}`;
     const known = open.get(key);
     if (known && record.at - known.first.at <= SAME_ID_MS) {
       known.paired ||= known.first.own !== record.own;

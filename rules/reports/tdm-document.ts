@@ -35,13 +35,14 @@ export function tdmDocument(report: TdmReport, lang: Language): Document {
     {
       heading: say('counts'),
       table: tableOf('counts', report.counts, [operator, service, calls]),
-      charts: [
-        {
-          kind: 'upright',
-          bars: days.map((each) => ({ label: String(Number(each.day.slice(8))), value: each.calls })),
-          caption: say('caption'),
-        },
-      ],
+    },
+    {
+      heading: say('byDay'),
+      chart: {
+        kind: 'upright',
+        bars: days.map((each) => ({ label: String(Number(each.day.slice(8))), value: each.calls })),
+        caption: daysWithoutRecords.length > 0 ? `${say('caption')} ${say('hatched')}` : say('caption'),
+      },
     },
     {
       heading: say('operators'),

@@ -14,7 +14,7 @@ export const TDM_WORDS = {
   total: ['Calls on TDM', 'Anrufe über TDM', 'Chamadas em TDM'],
   due: ['Due', 'Fällig am', 'Prazo de envio'],
   duty: ['Six-month period', 'Sechsmonatsfrist', 'Período de seis meses'],
-  place: ['{0}; month {1} of {2}', '{0}; Monat {1} von {2}', '{0}; mês {1} de {2}'],
+  place: ['{0}; report {1} of {2}', '{0}; Bericht {1} von {2}', '{0}; relatório {1} de {2}'],
   outside: ['{0}; this month is outside it', '{0}; dieser Monat liegt außerhalb', '{0}; este mês está fora dele'],
   notice: ['Earliest notice', 'Früheste Ankündigung', 'Pré-aviso a partir de'],
   switchOff: ['Earliest switch-off', 'Früheste Abschaltung', 'Desativação a partir de'],
@@ -61,10 +61,11 @@ export const TDM_WORDS = {
   days: ['Days', 'Tage', 'Dias'],
   day: ['Day', 'Tag', 'Dia'],
   byDay: ['By day', 'Nach Tagen', 'Por dia'],
-  caption: [
-    'Calls on TDM per day. A hatched day has no records.',
-    'Anrufe über TDM je Tag. Für schraffierte Tage liegen keine Datensätze vor.',
-    'Chamadas em TDM por dia. Os dias a tracejado não têm registos.',
+  caption: ['Calls on TDM per day.', 'Anrufe über TDM je Tag.', 'Chamadas em TDM por dia.'],
+  hatched: [
+    'A hatched day has no records.',
+    'Für schraffierte Tage liegen keine Datensätze vor.',
+    'Os dias a tracejado não têm registos.',
   ],
   methodCalls: [
     'Counted are the calls, answered or not, that came over a TDM trunk in the month, in Lisbon time, to 112, 1122xy, 1126xy (manual eCall), 1127xy (automatic eCall), 117 or 1172xy. The trunk gives the operator, and xy the network group 2xy of origin.',

@@ -14,6 +14,8 @@ const HEAD: Style = { size: 7.5, bold: true, colour: COLOURS.accent };
 const GROUP: Style = { size: 8, bold: true };
 const ASIDE: Style = { size: 7, colour: COLOURS.soft };
 const PAD = 4;
+/** More room where text follows a figure, as both lean towards the gap between them. */
+const APART = 5;
 const GAP = 2.5;
 /** A text column is never squeezed below this, unless all its cells are narrower. */
 const NARROWEST_TEXT = 84;
@@ -21,13 +23,18 @@ const LINE = leading(BODY);
 /** A row of more lines than this may be split between pages. */
 const KEPT_TOGETHER = 8;
 
+function indent(columns: readonly Column[], index: number): number {
+  const [before, own] = [columns[index - 1], columns[index]];
+  return PAD + (before && own && isFigure(before) && !isFigure(own) ? APART : 0);
+}
+
 function columnWidths(page: Page, columns: readonly Column[], rows: readonly PageRow[]): number[] {
   const needs = columns.map(({ title, kind }, index) => {
     const cells = rows.reduce((most, { cells }) => Math.max(most, page.widthOf(cells[index] ?? '', BODY)), 0);
+    const padding = indent(columns, index) + PAD + 0.1;
     const word = Math.max(...title.split(' ').map((each) => page.widthOf(each, HEAD)));
-    const least = Math.max(word, kind === 'text' ? Math.min(cells, NARROWEST_TEXT) : cells) + 2 * PAD + 0.1;
-    const wanted =
-      Math.max(Math.min(cells, PAGE.width), kind === 'text' ? page.widthOf(title, HEAD) : 0) + 2 * PAD + 0.1;
+    const least = Math.max(word, kind === 'text' ? Math.min(cells, NARROWEST_TEXT) : cells) + padding;
+    const wanted = Math.max(Math.min(cells, PAGE.width), kind === 'text' ? page.widthOf(title, HEAD) : 0) + padding;
     return { least, more: Math.max(0, wanted - least) };
   });
   const [least, more] = [sumOf(needs, (each) => each.least), sumOf(needs, (each) => each.more)];
@@ -41,7 +48,7 @@ export function drawTable(page: Page, table: Table, document: Document): void {
   const { columns, rows } = pageTable(table, document);
   const widths = columnWidths(page, columns, rows);
   const wrapAll = (cells: readonly string[], style: Style): string[][] =>
-    cells.map((cell, index) => page.wrap(cell, (widths[index] ?? 0) - 2 * PAD, style));
+    cells.map((cell, index) => page.wrap(cell, (widths[index] ?? 0) - indent(columns, index) - PAD, style));
   const depthOf = (cells: string[][]): number => Math.max(...cells.map((lines) => lines.length));
 
   function drawLine(cells: string[][], line: number, style: Style): void {
@@ -49,7 +56,7 @@ export function drawTable(page: Page, table: Table, document: Document): void {
     columns.forEach((column, index) => {
       const [text, width = 0] = [cells[index]?.[line], widths[index]];
       if (text && isFigure(column)) page.put(text, x + width - PAD, page.y, style, 1);
-      else if (text) page.put(text, x + PAD, page.y, style);
+      else if (text) page.put(text, x + indent(columns, index), page.y, style);
       x += width;
     });
     page.y += LINE;

@@ -17,10 +17,9 @@ export function render(document: Document): Promise<Uint8Array> {
   const { pdf } = page;
   drawHead(page, document);
 
-  for (const { heading, paragraphs = [], table, charts = [] } of document.sections) {
-    if (!table && paragraphs.length + charts.length === 0) continue;
+  for (const { heading, paragraphs = [], table, chart } of document.sections) {
     const room = table?.rows.length === 0 ? 50 : HEADING_ROOM;
-    if (!page.need(!table && charts[0] ? chartHeight(charts[0]) + 40 : room)) page.y += 16;
+    if (!page.need(chart ? chartHeight(chart) + 40 : room)) page.y += 16;
     pdf.outline.addItem(heading);
     page.paragraph(heading, { size: 11.5, bold: true, colour: COLOURS.accent });
     page.y += 4;
@@ -30,7 +29,7 @@ export function render(document: Document): Promise<Uint8Array> {
     }
     if (table?.rows.length === 0) page.paragraph(say('none'), PROSE);
     else if (table) drawTable(page, table, document);
-    for (const chart of charts) drawChart(page, chart, LOCALES[document.lang]);
+    if (chart) drawChart(page, chart, LOCALES[document.lang]);
   }
 
   const { count } = pdf.bufferedPageRange();

@@ -1,0 +1,236 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import iconv from 'iconv-lite';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { loadConfig } from '../../../daemon/config/load.ts';
+import { gatherAvailability, gatherTdm } from '../../../daemon/reports/gather.ts';
+import { importCdr } from '../../../daemon/reports/import-cdr.ts';
+import { importOutages } from '../../../daemon/reports/import-outages.ts';
+import { settingsOf } from '../../../daemon/reports/settings.ts';
+import { openDatabase } from '../../../state/database.ts';
+import { undoImport } from '../../../state/imports.ts';
+import { CALLS, Carrier, GW, OUTAGES, TRUNKS } from '../../support/carrier.ts';
+
+const now = Date.parse('2026-10-30');
+
+function office(gw = GW) {
+  const site = new Carrier({ cdr: { sources: { gw }, trunks: TRUNKS } });
+  const settings = settingsOf(loadConfig(site.file).config);
+  const db = openDatabase(site.stateDir);
+  onTestFinished(() => void db.close());
+  const options = (content, more) => ({ files: [site.put('f', content)], skipBad: false, author: null, now, ...more });
+  return {
+    db,
+    stored: () => Buffer.concat(readdirSync(site.stateDir).map((name) => readFileSync(join(site.stateDir, name)))),
+    outages: (content, more = {}) =>
+      importOutages(settings, options(content, { covers: '2024-01-01..2024-12-31', ...more })),
+    calls: (content, more = {}) => importCdr(settings, 'gw', options(content, more)),
+    year: () => gatherAvailability({ db, settings, now }, 2024).connections,
+    month: (month = '2026-03') => gatherTdm({ db, settings, now }, month),
+  };
+}
+
+const delimited = (mark) => (text) => text.replace(/,(?! )/g, mark);
+const SAVED = {
+  clean: (text) => text,
+  'Windows-1252': (text) => iconv.encode(text.replaceAll('\n', '\r\n'), 'windows-1252'),
+  'UTF-16 with a mark': (text) => iconv.encode(delimited('\t')(text), 'utf-16le', { addBOM: true }),
+  'UTF-16 without': (text) => iconv.encode(text, 'utf-16be'),
+  'UTF-8 with a mark': (text) => `\uFEFF${text}`,
+  'decomposed accents': (text) => text.normalize('NFD'),
+  semicolons: (text) => `sep=;\n${delimited(';')(text)}`,
+  'a title and empty rows': (text) => `Export, Stand 01.04.2026\n,,,\n${text.replaceAll('\n', '\n\n,,,,\n')}`,
+  'carriage returns, and none at the end': (text) => text.trim().replaceAll('\n', '\r'),
+  'capitals in names': (text) =>
+    text.replace(/^.*|^bonn/gm, (line, at) => (at ? line.replace('bonn', 'BONN') : line.toUpperCase())),
+  'days first with dots': (text) => text.replace(/(\d{4})-(\d\d)-(\d\d)/g, '$3.$2.$1'),
+  'days first with slashes': (text) => text.replace(/(\d{4})-(\d\d)-(\d\d)/g, '$3/$2/$1'),
+  'joined to itself': (text) => `${text}\uFEFF${text}`,
+  gzip: (text) => gzipSync(text),
+};
+
+test.each(Object.entries(SAVED))('files saved as people do give the same result: %s', async (_, save) => {
+  const { outages, calls, year, month } = office();
+  await outages(save(OUTAGES));
+  await calls(save(CALLS));
+  expect(year()).toMatchObject([
+    {
+      id: 'köln',
+      downSeconds: 7200,
+      importedSeconds: 366 * 86_400,
+      verdict: 'met',
+      outages: [{ cause: 'Störung, Süd' }],
+    },
+    { id: 'bonn', downSeconds: 30, unmonitoredSeconds: 0, outages: [{ source: 'import', notes: ['@SUM(A1)'] }] },
+  ]);
+  expect(await month()).toMatchObject({
+    ...{ total: 2, dueDate: '2026-04-15', daysWithoutRecords: { length: 28 } },
+    counts: [{ service: '112' }, { service: '117' }],
+    unmatchedTrunks: [{ trunk: 'Évora', calls: 1 }],
+  });
+});
+
+test('a letter that straddles two chunks, far into a file, is read right', async () => {
+  const { calls, month } = office();
+  const rows = Array.from({ length: 5000 }, (_, n) => `c${n},1772445600,9,112,${'É'.repeat(40)}\r\n`);
+  await calls(`id,start,a,b,tg\r\n${rows.join('')}`);
+  expect((await month()).unmatchedTrunks).toEqual([{ trunk: 'É'.repeat(40), calls: 5000 }]);
+});
+
+test.each([
+  ['2026-01', '2026-02-13'],
+  ['2025-11', '2025-12-16'],
+  ['2025-12', '2026-01-15'],
+  ['2026-05', '2026-06-16'],
+  ['2024-01', '2024-02-14'],
+])('the report for %s is due on %s: holidays count, Carnival does not', async (month, dueDate) => {
+  expect((await office().month(month)).dueDate).toBe(dueDate);
+});
+
+describe('outages', () => {
+  test.each([
+    ['köln,2024-10-27 02:30,2024-10-27 04:00', /f:4: began: 2024-10-27 02:30 comes twice/],
+    ['köln,2024-06-02 10:00,2024-06-01 10:00', /f:4: the outage ends .* before it begins/],
+    ['bon,2024-06-01 10:00,2024-06-01 11:00', /f:4: unknown connection "bon"; did you mean "bonn"/],
+    ['bonn,2024-06-01 10:00,', /f:4: ended is empty/],
+    ['bonn,2024-06-01 10:00,2034-06-01 10:00', /f:4: the outage ends in the future/],
+    ['bonn,2024-06-01 10:00,2024-06-01 11:00,a,b,c', /f:4: the row has 6 cells/],
+    ['bonn,2024-06-01 10:00,2024-06-01 11:00,"cut', /f:4: a quote is opened/],
+  ])('%s stops the import, unless bad lines are skipped', async (line, message) => {
+    const { outages, year } = office();
+    await expect(outages(OUTAGES + line)).rejects.toThrow(message);
+    expect(year().map(({ importedSeconds }) => importedSeconds)).toEqual([0, 0]);
+    expect(await outages(OUTAGES + line, { skipBad: true })).toMatchObject({ lines: 2, skipped: 1 });
+    expect(year()[0].downSeconds).toBe(7200);
+  });
+
+  test.each([
+    ['', /is empty/],
+    ['connection,began\n', /f:1: the header lacks "ended"/],
+    ['connection,began,ENDED,Ended\n', /has "ended" twice/],
+    ['PK\x03\x04....', /save it as CSV/],
+    [gzipSync(OUTAGES).subarray(0, 60), /cut short/],
+    [`${OUTAGES}bonn,06/01/2024 10:00,06/13/2024 10:00`, /f:4: ended: .* month before the day/],
+  ])('a file that cannot be trusted is refused even with --skip-bad (%#)', async (content, message) => {
+    await expect(office().outages(content, { skipBad: true })).rejects.toThrow(message);
+  });
+
+  test('cover only the days and the connections named, and can be undone', async () => {
+    const { outages, year, db } = office();
+    const { id } = await outages('began,ended\n1719835200,1719835260', {
+      covers: '01.07.2024..02.07.2024',
+      connections: ['bonn'],
+    });
+    expect(year()).toMatchObject([
+      { importedSeconds: 0 },
+      { importedSeconds: 172_800, downSeconds: 60, verdict: 'undetermined' },
+    ]);
+    undoImport(db, id);
+    expect(year()[1]).toMatchObject({ importedSeconds: 0, downSeconds: 0 });
+  });
+});
+
+describe('call records', () => {
+  // Constructed from the switches' documented layouts.
+  const asterisk = (caller, channel, time, ...more) =>
+    `"","${caller}","112210","in","""Zé, ""M"""" <${caller}>","${channel}","SIP/out-01","Dial","SIP/out,30","${time}","","${time}",9,0,"NO ANSWER","DOCUMENTATION"${more.map((each) => `,"${each}"`).join('')}\n`;
+  const freeswitch = (id, end) =>
+    `"Zé","912345678","112210","TDM-A-1","2026-03-02 10:00:00","","2026-03-02 10:00:09","9","0","NO_ANSWER","${id}",""${end}\n`;
+  const kamailio = (method, id, time) => `${method}|f|t|${id}|200|"OK|${time}|912345678|gw|TDM-A-1|112210|psap|host\n`;
+  const TIME = '2026-03-02 10:00:00';
+
+  test.each([
+    [
+      'asterisk',
+      asterisk(912345678, 'SIP/TDM-A-1-0000002a', TIME, '1772445600.1').repeat(2) +
+        asterisk(912345678, 'PJSIP/TDM-A-2-0000002b', TIME, '1772445600.2'),
+    ],
+    [
+      'asterisk',
+      asterisk(912345678, 'SIP/TDM-A-1-0000002a', TIME, 'user field') +
+        asterisk(912345679, 'SIP/TDM-A-1-0000002b', TIME, 'user field'),
+    ],
+    ['asterisk', asterisk(912345678, 'SIP/TDM-A-1-0000002a', TIME) + asterisk(912345678, 'SIP/TDM-A-1-0000002b', TIME)],
+    ['freeswitch', freeswitch('u1', ',"","PCMA","PCMA"') + freeswitch('u2', ', ""')],
+    [
+      'kamailio',
+      kamailio('INVITE', 'x', 1772445600) +
+        kamailio('INVITE', 'x', 1772445630) +
+        kamailio('BYE', 'z', 1772445660) +
+        kamailio('INVITE', 'y', 1772445600),
+    ],
+  ])('%s: two calls are two, however often they are imported, and no caller is stored (%#)', async (format, text) => {
+    const { calls, month, stored } = office({ format });
+    await calls(text);
+    expect((await calls(`Export\n\n${text}`)).fresh).toBe(0);
+    expect((await month()).counts).toEqual([{ operator: 'Alfa Comunicações', service: '112', calls: 2 }]);
+    expect(stored().includes('91234567')).toBe(false);
+  });
+
+  test("a channel that is named by the caller's number loses it", async () => {
+    const { calls, month } = office({ format: 'asterisk' });
+    await calls(
+      asterisk(912345678, 'DAHDI/i1/912345678-2a', TIME) + asterisk('+351912345678', 'SIP/912345678-0000002b', TIME),
+    );
+    expect((await month()).unmatchedTrunks.map(({ trunk }) => trunk)).toEqual(['DAHDI/i1', 'SIP/(caller)']);
+  });
+
+  test('a column map goes by number, with a row filter and a time format', async () => {
+    const columns = { id: 2, time: 3, called: 4 };
+    const { calls, month } = office({
+      format: 'csv',
+      columns,
+      trunk: 'TDM-A-9',
+      timeFormat: 'MM/dd/yy HH:mm',
+      only: { column: 1, is: 'stop' },
+    });
+    await calls('type;id;time;to\nSTART;a;03/02/26 10:00;112\nSTOP;b;03/02/26 10:00;112\n');
+    expect(await month()).toMatchObject({ total: 1, details: [{ trunk: 'TDM-A-9' }], days: { 1: { calls: 1 } } });
+  });
+
+  test('the repeated hour stops only an emergency call, until the source says which is meant', async () => {
+    const local = { ...GW, timeZone: 'Europe/Lisbon' };
+    const file = (called) => `id,start,a,b,tg\nx,2026-10-25 01:30:00,9,${called},TDM-A-1`;
+    expect((await office(local).calls(file(213456789))).lines).toBe(1);
+    await expect(office(local).calls(file(112))).rejects.toThrow(/f:2: time: .* comes twice .* repeatedHour/);
+    expect((await office({ ...local, repeatedHour: 'first' }).calls(file(112))).emergency).toBe(1);
+  });
+
+  test("a bad last line takes back what was written, and its message holds no caller's number", async () => {
+    const { calls, month, db } = office();
+    await calls(CALLS);
+    const rows = Array.from({ length: 3500 }, (_, n) => `n${n},${1772400000 + n * 60},9,112,TDM-A-1\n`);
+    await expect(calls(`${CALLS}${rows.join('')}x,+351912345678,9,112,T`)).rejects.toThrow(/f:3507: time: "\+#{12}"/);
+    expect((await month()).total).toBe(2);
+    expect(db.prepare('SELECT count(*) FROM imported_calls').pluck().get()).toBe(4);
+  });
+
+  test('an import that a later one rests on is undone only after it', async () => {
+    const { calls, month, db } = office();
+    const [first, second] = [await calls(CALLS), await calls(`${CALLS}c6,2026-03-20 10:00,9,112,TDM-A-1`)];
+    expect([(await month()).total, second.fresh]).toEqual([3, 1]);
+    expect(() => undoImport(db, first.id)).toThrow(`first undo ${second.id}`);
+    undoImport(db, second.id);
+    expect((await month()).total).toBe(2);
+  });
+});
+
+test.each([
+  [{ cdr: { sources: { gw: { format: 'csv', columns: { time: 1, trunk: 2 } } } } }, /does not say where "called" is/],
+  [{ cdr: { sources: { gw: { format: 'asterisk', timeFormat: 'HH:mm' } } } }, /must be a time format with year/],
+  [{ reports: { inService: [{ connection: 'bon' }] } }, /did you mean "bonn"/],
+  [
+    {
+      reports: {
+        inService: [
+          { connection: 'bonn', until: '2024-05-01' },
+          { connection: 'bonn', from: '2024-05-01' },
+        ],
+      },
+    },
+    /overlaps/,
+  ],
+])('a mistake in the configuration is named (%#)', (config, message) => {
+  expect(() => loadConfig(new Carrier(config).file)).toThrow(message);
+});
