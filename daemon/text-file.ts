@@ -86,7 +86,7 @@ export async function* streamLines(path: string, onRead?: (bytes: number) => voi
     const decode = (text: string): string[] => {
       const lines = text.includes('\r') ? text.split(LINE_END) : text.split('\n');
       if (!/[\x80-\uffff]/.test(text)) return lines;
-      return lines.map((line) => (wide ? line : decodeLine(Buffer.from(line, 'latin1'))).replace(/^\uFEFF+/, ''));
+      return lines.map((line) => (wide ? line : decodeLine(line)).replace(/^\uFEFF+/, ''));
     };
     let rest = '';
     for await (const chunk of chunks) {
@@ -104,8 +104,17 @@ export async function* streamLines(path: string, onRead?: (bytes: number) => voi
   }
 }
 
-function decodeLine(bytes: Buffer): string {
-  return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, 'windows-1252');
+/** UTF-8's Western letters and punctuation. In Windows-1252 they would be such as Ã¶, which nobody writes. */
+const WESTERN_UTF8 = /((?:[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf])+)/;
+
+/** `bytes` has one character a byte. Cells of one line can have come from programs that encode differently. */
+function decodeLine(bytes: string): string {
+  const whole = Buffer.from(bytes, 'latin1');
+  if (isUtf8(whole)) return whole.toString();
+  return bytes
+    .split(WESTERN_UTF8)
+    .map((part, index) => iconv.decode(Buffer.from(part, 'latin1'), index % 2 === 0 ? 'windows-1252' : 'utf-8'))
+    .join('');
 }
 
 /** A stream's first bytes, and the whole stream. */

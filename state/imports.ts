@@ -1,5 +1,6 @@
 // Imports land whole or not at all, yet never hold the write lock for long: the daemon's journal shares the file.
 // Their rows are written in short transactions and count only from the one that marks the import as landed.
+import { lchownSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { codeOf, Failure } from '../rules/failure.ts';
@@ -27,6 +28,9 @@ export function tryImportLock(stateDir: string): (() => void) | undefined {
   const lock = new Sqlite(join(stateDir, 'import.lock'), { timeout: 0 });
   try {
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+    // After `sudo notrufd import` the daemon must still be able to take it.
+    const { uid, gid } = statSync(stateDir);
+    if (process.getuid?.() === 0 && statSync(lock.name).uid !== uid) lchownSync(lock.name, uid, gid);
     return () => lock.close();
   } catch (error) {
     lock.close();

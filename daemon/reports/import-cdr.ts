@@ -115,7 +115,7 @@ function cdrImporter(
           .slice(0, MAX_TRUNK)
           .normalize();
         let identifier = cells[id] ?? '';
-        if (/^\d[.,]\d+E\+\d+$/i.test(identifier)) {
+        if (!idForm && /^\d[.,]\d+E\+\d+$/i.test(identifier)) {
           return { problem: 'id: a spreadsheet has rounded it; import the file as the switch wrote it' };
         }
         if (identifier === '' || idForm?.test(identifier) === false) {

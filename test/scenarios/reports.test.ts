@@ -107,7 +107,7 @@ test('missed reports are made up at start, and a changed one is a new revision b
 test('a month is archived in the night in which it ends', async () => {
   const site = new Carrier({ profile: 'pt', connections: [] });
   await site.calls(`${CALLS}c0,2026-02-02 10:00,9,112,TDM-A-1`);
-  // The daemon's day stands at 23:00 until its first review is over, and then runs on from just before 00:05.
+  // The daemon starts at 23:00 in Lisbon. A signal makes it 00:05, and fires the timers that were set for then.
   const clock = site.put(
     'clock.mjs',
     `let shift = Date.parse('2026-03-31T22:00:00Z') - Date.now();
@@ -131,12 +131,8 @@ test('an archive that cannot be written, and downtime beyond the allowance, rais
   const { connections } = await pair();
   const site = new Carrier({ connections, reports: { archive: 'blocked' } });
   site.put('blocked', '');
-  const year = current('Europe/Berlin').slice(0, 4);
   const today = current('Europe/Berlin');
-  site.configure({
-    connections,
-    reports: { archive: 'blocked', inService: { connection: 'bonn-112', from: `${year}-01-01` } },
-  });
+  const year = today.slice(0, 4);
   const file = site.put('o', `connection,began,ended\nbonn-112,${year - 1}-12-01,${Date.now()}\n`);
   await site.cli('import', 'outages', file, '--covers', `${year - 1}-12-01..${today}`);
   await site.start();

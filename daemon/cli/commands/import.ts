@@ -147,7 +147,8 @@ async function showImports(options: ConfigOption & { readonly json?: true }): Pr
     const entries = imports.map(({ id, at, kind, source, author, began, ended, lines, skipped, files }) => {
       return { id, at: time(at), kind, source, author, first: time(began), last: time(ended), lines, skipped, files };
     });
-    return printJson(entries);
+    printJson(entries);
+    return;
   }
   const day = (at: number | null): string => (at === null ? '' : localTime(at, timeZone).slice(0, 10));
   const rows = imports.map(({ id, at, kind, source, began, ended, lines, skipped, files }) => [

@@ -35,6 +35,8 @@ const delimited = (mark) => (text) => text.replace(/,(?! )/g, mark);
 const SAVED = {
   clean: (text) => text,
   'Windows-1252': (text) => iconv.encode(text.replaceAll('\n', '\r\n'), 'windows-1252'),
+  'one letter in another encoding': (text) =>
+    Buffer.from(Buffer.from(text).toString('latin1').replace('\xc3\xbc', '\xfc'), 'latin1'),
   'UTF-16 with a mark': (text) => iconv.encode(delimited('\t')(text), 'utf-16le', { addBOM: true }),
   'UTF-16 without': (text) => iconv.encode(text, 'utf-16be'),
   'UTF-8 with a mark': (text) => `\uFEFF${text}`,
