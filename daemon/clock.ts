@@ -14,16 +14,23 @@ export interface Clock {
 class Entry implements Timer {
   readonly deadline: number;
   readonly order: number;
+  /** Dropped when it is over, as whoever holds the timer would otherwise hold all that the task refers to. */
   task: (() => void) | undefined;
+  /** Its place in the heap. */
+  index = 0;
+  readonly #agenda: Agenda;
 
-  constructor(deadline: number, order: number, task: () => void) {
+  constructor(agenda: Agenda, deadline: number, order: number, task: () => void) {
+    this.#agenda = agenda;
     this.deadline = deadline;
     this.order = order;
     this.task = task;
   }
 
   cancel(): void {
+    if (!this.task) return;
     this.task = undefined;
+    this.#agenda.remove(this);
   }
 
   before(other: Entry): boolean {
@@ -31,51 +38,56 @@ class Entry implements Timer {
   }
 }
 
-/** A binary heap of tasks, by deadline and then by arrival. A cancelled one is dropped when it comes to the top. */
+/** A binary heap of tasks, by deadline and then by arrival. */
 export class Agenda {
   readonly #heap: Entry[] = [];
   #added = 0;
 
+  get size(): number {
+    return this.#heap.length;
+  }
+
   add(deadline: number, task: () => void): Timer {
-    const entry = new Entry(deadline, this.#added++, task);
-    let index = this.#heap.length;
-    while (index > 0) {
-      const parent = this.#heap[(index - 1) >> 1];
-      if (!parent || parent.before(entry)) break;
-      this.#heap[index] = parent;
-      index = (index - 1) >> 1;
-    }
-    this.#heap[index] = entry;
+    const entry = new Entry(this, deadline, this.#added++, task);
+    this.#settle(entry, this.#heap.push(entry) - 1);
     return entry;
   }
 
   /** The earliest deadline, or Infinity. */
   next(): number {
-    while (this.#heap[0] && !this.#heap[0].task) this.#removeTop();
     return this.#heap[0]?.deadline ?? Infinity;
   }
 
   /** Takes the earliest task, if it is due. */
   take(now: number): (() => void) | undefined {
-    if (this.next() > now) return undefined;
-    const task = this.#heap[0]?.task;
-    this.#removeTop();
+    const first = this.#heap[0];
+    if (!first || first.deadline > now) return undefined;
+    const { task } = first;
+    first.cancel();
     return task;
   }
 
-  #removeTop(): void {
+  remove(entry: Entry): void {
     const last = this.#heap.pop();
-    if (!last || this.#heap.length === 0) return;
-    let index = 0;
+    if (last && last !== entry) this.#settle(last, entry.index);
+  }
+
+  /** Puts `entry` into the hole at `index`, and moves it up or down to where it belongs. */
+  #settle(entry: Entry, index: number): void {
+    const heap = this.#heap;
     for (;;) {
-      const left = this.#heap[2 * index + 1];
-      const right = this.#heap[2 * index + 2];
-      const child = left && right?.before(left) ? right : left;
-      if (!child || last.before(child)) break;
-      this.#heap[index] = child;
-      index = 2 * index + (child === left ? 1 : 2);
+      let other = index > 0 ? heap[(index - 1) >> 1] : undefined;
+      if (!other || other.before(entry)) {
+        const left = 2 * index + 1 < heap.length ? heap[2 * index + 1] : undefined;
+        const right = 2 * index + 2 < heap.length ? heap[2 * index + 2] : undefined;
+        other = left && right?.before(left) ? right : left;
+        if (!other || entry.before(other)) break;
+      }
+      const hole = other.index;
+      heap[(other.index = index)] = other;
+      index = hole;
     }
-    this.#heap[index] = last;
+    heap[(entry.index = index)] = entry;
   }
 }
 

@@ -7,7 +7,7 @@ import { repeat } from './repeater.ts';
 import type { TransactionTimers } from './timers.ts';
 
 export interface ClientUser {
-  /** Every provisional response, the first final one, and every 2xx to an INVITE. */
+  /** Every provisional response, the first final one, and the further 2xx to an INVITE that come within T4. */
   response(response: Response, flow: Flow): void;
   /** Timer B or F. An INVITE's responses still come after it, so that a late one can be cancelled or passed on. */
   timeout(): void;
@@ -142,7 +142,8 @@ export class ClientTransaction {
   #finish(state: 'accepted' | 'completed'): void {
     this.#request = undefined;
     this.#unwatch();
-    this.#enter(state, this.#timers.linger);
+    // Its user holds the whole call. A 2xx that comes later than this is a stray, which a proxy passes on as well.
+    this.#enter(state, state === 'accepted' ? this.#timers.t4 : this.#timers.linger);
   }
 
   #enter(state: State, lifetime: number): void {

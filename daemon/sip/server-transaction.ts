@@ -1,5 +1,6 @@
 // Server transactions: RFC 3261 17.2, with the Accepted state of RFC 6026.
 import type { Clock, Timer } from '../clock.ts';
+import type { Flow } from './flow.ts';
 import { serialize, type Response } from './message.ts';
 import { repeat } from './repeater.ts';
 import type { TransactionTimers } from './timers.ts';
@@ -12,10 +13,7 @@ export interface ServerHome {
 }
 
 /** The way back to whoever sent a request (18.2.2). */
-export interface WayBack {
-  readonly reliable: boolean;
-  send(bytes: Buffer): void;
-}
+export type WayBack = Pick<Flow, 'transport' | 'send'>;
 
 type State = 'proceeding' | 'accepted' | 'completed' | 'confirmed';
 
@@ -26,7 +24,9 @@ export class ServerTransaction {
   readonly #home: ServerHome;
   readonly #key: string;
   readonly #invite: boolean;
-  readonly #back: WayBack;
+  readonly #reliable: boolean;
+  /** Dropped when nothing more can be sent, as the transaction lingers long after. */
+  #back: WayBack | undefined;
   #state: State = 'proceeding';
   #last: Buffer | undefined;
   #repeats: Timer | undefined;
@@ -36,6 +36,7 @@ export class ServerTransaction {
     this.#home = home;
     this.#key = key;
     this.#invite = method === 'INVITE';
+    this.#reliable = back.transport !== 'udp';
     this.#back = back;
   }
 
@@ -48,15 +49,15 @@ export class ServerTransaction {
     const accepts = this.#invite && response.status >= 200 && response.status < 300;
     if (this.answered && !accepts) return;
     const bytes = serialize(response);
-    this.#back.send(bytes);
+    this.#back?.send(bytes);
     if (this.answered) return;
     this.#last = accepts ? undefined : bytes;
     if (response.status < 200) return;
 
     const { clock, timers } = this.#home;
     this.onCancel = undefined;
-    this.#enter(accepts ? 'accepted' : 'completed', this.#invite || !this.#back.reliable ? timers.linger : 0);
-    if (this.#invite && !accepts && !this.#back.reliable) {
+    this.#enter(accepts ? 'accepted' : 'completed', this.#invite || !this.#reliable ? timers.linger : 0);
+    if (this.#invite && !accepts && !this.#reliable) {
       this.#repeats = repeat(clock, timers.t1, timers.t2, () => this.repeated());
     }
   }
@@ -67,15 +68,15 @@ export class ServerTransaction {
   }
 
   repeated(): void {
-    if (this.#last) this.#back.send(this.#last);
+    if (this.#last) this.#back?.send(this.#last);
   }
 
   /** Whether the ACK belongs to this transaction. That of a 2xx does not. */
   acknowledged(): boolean {
     if (this.#state === 'accepted') return false;
     if (this.#state === 'completed') {
-      this.#last = undefined;
-      this.#enter('confirmed', this.#back.reliable ? 0 : this.#home.timers.t4);
+      this.#last = this.#back = undefined;
+      this.#enter('confirmed', this.#reliable ? 0 : this.#home.timers.t4);
     }
     return true;
   }
@@ -85,9 +86,11 @@ export class ServerTransaction {
     this.#repeats?.cancel();
     this.#repeats = undefined;
     this.#end?.cancel();
-    this.#end = this.#home.clock.after(lifetime, () => {
-      this.#repeats?.cancel();
-      this.#home.forget(this.#key);
-    });
+    this.#end = this.#home.clock.after(lifetime, this.#terminate.bind(this));
+  }
+
+  #terminate(): void {
+    this.#repeats?.cancel();
+    this.#home.forget(this.#key);
   }
 }

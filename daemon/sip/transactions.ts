@@ -106,12 +106,9 @@ export class Transactions {
   }
 
   #wayBack(arrival: Flow, via: Via): WayBack {
-    if (arrival.transport === 'udp') {
-      const flow = replyFlow(arrival, via);
-      return { reliable: false, send: (bytes) => flow.send(bytes) };
-    }
+    if (arrival.transport === 'udp') return replyFlow(arrival, via);
     return {
-      reliable: true,
+      transport: arrival.transport,
       send: (bytes) => {
         if (arrival.open) return arrival.send(bytes);
         // If that fails too, nobody is left to tell.

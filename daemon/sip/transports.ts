@@ -1,6 +1,6 @@
 // The transport layer (RFC 3261 section 18): every socket that SIP comes in by or goes out of.
 import { setMaxListeners } from 'node:events';
-import { isIPv6, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import type { Clock } from '../clock.ts';
 import {
   describeEndpoint,
@@ -189,7 +189,7 @@ export class Transports {
   #listenerFor({ transport, address, source }: Peer): UdpSocket | StreamListener | undefined {
     for (const socket of this.#listening.values()) {
       const at = socket.listener?.transport === transport ? socket.listener.address : undefined;
-      if (at === undefined || isIPv6(at) !== isIPv6(address)) continue;
+      if (at === undefined || at.includes(':') !== address.includes(':')) continue;
       if (source === undefined ? isAny(at) || isLoopback(at) === isLoopback(address) : at === source) return socket;
     }
     return undefined;
