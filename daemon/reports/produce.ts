@@ -14,9 +14,10 @@ let waiting = 0;
 let turn: Promise<unknown> = Promise.resolve();
 
 /** Brings the database up to date, and returns the time up to which it is. */
-export async function saveState(core: Pick<Core, 'clock' | 'watch' | 'store'>): Promise<number> {
+export async function saveState(core: Pick<Core, 'clock' | 'watch' | 'calls' | 'store'>): Promise<number> {
   const now = core.clock.utc();
   core.watch.save();
+  core.calls.flush();
   await core.store.synced();
   return now;
 }

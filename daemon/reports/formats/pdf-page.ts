@@ -27,8 +27,12 @@ function fontFile(name: string): string {
 export class Page {
   readonly pdf: PDFKit.PDFDocument;
   y: number = PAGE.top;
+  number = 1;
+  readonly #foot: ((page: Page) => void) | undefined;
 
-  constructor({ title, operator, lang, generatedAt }: Document) {
+  /** Without `foot`, which ends each page, it only counts pages and sets no text. */
+  constructor({ title, operator, lang, generatedAt }: Document, foot?: (page: Page) => void) {
+    this.#foot = foot;
     const info = {
       Title: title,
       Author: operator ?? '',
@@ -38,7 +42,6 @@ export class Page {
     this.pdf = new PDFDocument({
       size: 'A4',
       margin: 0,
-      bufferPages: true,
       displayTitle: true,
       lang: LOCALES[lang],
       info,
@@ -50,17 +53,21 @@ export class Page {
   /** Turns the page unless so much fits on it. Returns whether it did. */
   need(height: number): boolean {
     if (this.y + height <= PAGE.bottom || this.y === PAGE.top) return false;
+    this.#foot?.(this);
     this.pdf.addPage();
+    this.number++;
     this.y = PAGE.top;
     return true;
   }
 
   widthOf(text: string, { size, bold }: Style): number {
-    return this.pdf.font(bold ? 'bold' : 'regular', size).widthOfString(text);
+    // All digits are equally wide, so PDFKit need not lay out each time anew.
+    return this.pdf.font(bold ? 'bold' : 'regular', size).widthOfString(text.replace(/\d/g, '0'));
   }
 
   /** One line. `x` is its left edge, or with `anchor` 0.5 its middle, with 1 its right edge. */
   put(text: string, x: number, y: number, style: Style, anchor = 0): void {
+    if (!this.#foot) return;
     const left = anchor === 0 ? x : x - anchor * this.widthOf(text, style);
     this.pdf.font(style.bold ? 'bold' : 'regular', style.size).fillColor(style.colour ?? COLOURS.ink);
     this.pdf.text(text, left, y, { lineBreak: false });

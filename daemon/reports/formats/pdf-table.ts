@@ -17,8 +17,8 @@ const PAD = 4;
 /** More room where text follows a figure, as both lean towards the gap between them. */
 const APART = 5;
 const GAP = 2.5;
-/** A text column is never squeezed below this, unless all its cells are narrower. */
-const NARROWEST_TEXT = 84;
+/** Enough for a time, or for most names. */
+const SHORT_TEXT = 84;
 const LINE = leading(BODY);
 /** A row of more lines than this may be split between pages. */
 const KEPT_TOGETHER = 8;
@@ -28,20 +28,27 @@ function indent(columns: readonly Column[], index: number): number {
   return PAD + (before && own && isFigure(before) && !isFigure(own) ? APART : 0);
 }
 
+/** Room goes first to whole figures and whole words of the titles, then to short texts, then to long ones. */
 function columnWidths(page: Page, columns: readonly Column[], rows: readonly PageRow[]): number[] {
-  const needs = columns.map(({ title, kind }, index) => {
+  const wishes = columns.map((column, index) => {
     const cells = rows.reduce((most, { cells }) => Math.max(most, page.widthOf(cells[index] ?? '', BODY)), 0);
-    const padding = indent(columns, index) + PAD + 0.1;
-    const word = Math.max(...title.split(' ').map((each) => page.widthOf(each, HEAD)));
-    const least = Math.max(word, kind === 'text' ? Math.min(cells, NARROWEST_TEXT) : cells) + padding;
-    const wanted = Math.max(Math.min(cells, PAGE.width), kind === 'text' ? page.widthOf(title, HEAD) : 0) + padding;
-    return { least, more: Math.max(0, wanted - least) };
+    const word = Math.max(...column.title.split(' ').map((each) => page.widthOf(each, HEAD)));
+    const title = isFigure(column) ? 0 : page.widthOf(column.title, HEAD);
+    const steps = [
+      Math.max(word, isFigure(column) ? cells : 0),
+      Math.min(cells, SHORT_TEXT),
+      Math.max(Math.min(cells, PAGE.width), title),
+      PAGE.width,
+    ];
+    return steps.map((width) => width + indent(columns, index) + PAD + 0.1);
   });
-  const [least, more] = [sumOf(needs, (each) => each.least), sumOf(needs, (each) => each.more)];
-  if (least > PAGE.width) return needs.map((each) => (each.least * PAGE.width) / least);
-  const granted = Math.min(1, (PAGE.width - least) / (more || 1));
-  const spare = (PAGE.width - least - granted * more) / needs.length;
-  return needs.map((each) => each.least + granted * each.more + spare);
+  let widths = columns.map(() => 0);
+  for (let step = 0; step < 4; step++) {
+    const more = widths.map((width, index) => Math.max(0, (wishes[index]?.[step] ?? 0) - width));
+    const granted = Math.min(1, (PAGE.width - sumOf(widths, Number)) / (sumOf(more, Number) || 1));
+    widths = widths.map((width, index) => width + granted * (more[index] ?? 0));
+  }
+  return widths;
 }
 
 export function drawTable(page: Page, table: Table, document: Document): void {

@@ -11,16 +11,37 @@ const LABEL_WIDTH = 125;
 /** A heading needs this much room for itself and for the start of what it heads. */
 const HEADING_ROOM = 115;
 
+/** It is laid out twice, first to count the pages: keeping them all for their numbers would take gigabytes. */
 export function render(document: Document): Promise<Uint8Array> {
   const say = speaker(COMMON_WORDS, document.lang);
-  const page = new Page(document);
-  const { pdf } = page;
-  drawHead(page, document);
+  const trial = new Page(document);
+  draw(trial, document);
+  const count = trial.number;
+  const [name = ''] = trial.wrap(
+    [document.title, document.operator].filter(Boolean).join(' · '),
+    PAGE.width - 90,
+    FOOT,
+  );
+  function foot(page: Page): void {
+    page.rule(PAGE.foot - 5);
+    page.put(name, PAGE.left, PAGE.foot, FOOT);
+    page.put(say('page', page.number, count), PAGE.left + PAGE.width, PAGE.foot, FOOT, 1);
+  }
 
+  const page = new Page(document, foot);
+  draw(page, document);
+  foot(page);
+  page.pdf.end();
+  return buffer(page.pdf);
+}
+
+function draw(page: Page, document: Document): void {
+  const say = speaker(COMMON_WORDS, document.lang);
+  drawHead(page, document);
   for (const { heading, paragraphs = [], table, chart } of document.sections) {
     const room = table?.rows.length === 0 ? 50 : HEADING_ROOM;
     if (!page.need(chart ? chartHeight(chart) + 40 : room)) page.y += 16;
-    pdf.outline.addItem(heading);
+    page.pdf.outline.addItem(heading);
     page.paragraph(heading, { size: 11.5, bold: true, colour: COLOURS.accent });
     page.y += 4;
     for (const paragraph of paragraphs) {
@@ -31,17 +52,6 @@ export function render(document: Document): Promise<Uint8Array> {
     else if (table) drawTable(page, table, document);
     if (chart) drawChart(page, chart, LOCALES[document.lang]);
   }
-
-  const { count } = pdf.bufferedPageRange();
-  const [name = ''] = page.wrap([document.title, document.operator].filter(Boolean).join(' · '), PAGE.width - 90, FOOT);
-  for (let index = 0; index < count; index++) {
-    pdf.switchToPage(index);
-    page.rule(PAGE.foot - 5);
-    page.put(name, PAGE.left, PAGE.foot, FOOT);
-    page.put(say('page', index + 1, count), PAGE.left + PAGE.width, PAGE.foot, FOOT, 1);
-  }
-  pdf.end();
-  return buffer(pdf);
 }
 
 function drawHead(page: Page, { title, subtitle, facts, warnings }: Document): void {

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import readXlsxFile from 'read-excel-file/node';
 import { expect, test } from 'vitest';
@@ -13,15 +14,16 @@ const now = Date.parse('2026-10-30');
 const YEAR = { kind: 'availability', year: 2024 };
 const MONTH = { kind: 'tdm', month: '2026-03' };
 
-async function maker(profile = 'de', outages = OUTAGES) {
+async function maker(profile = 'de', outages = OUTAGES, prefix = '') {
   const site = new Carrier({
     profile,
     timeZone: 'Europe/Berlin',
     reports: { operator: 'Müller & Irmãos', migratedOn: '2026-02-01' },
   });
+  site.put('notrufd.yaml', readFileSync(site.file, 'utf8').replace('id: bonn', `id: ${prefix}bonn`));
   const settings = settingsOf(loadConfig(site.file).config);
   const options = { author: null, now, covers: '2024-01-01..2024-12-31' };
-  await importOutages(settings, { ...options, files: [site.put('o', outages)] });
+  await importOutages(settings, { ...options, files: [site.put('o', outages.replaceAll('bonn', `${prefix}bonn`))] });
   await importCdr(settings, 'gw', { ...options, files: [site.put('c', CALLS)] });
   return async (subject, format, more = {}) =>
     Buffer.from((await makeReport(settings, { ...subject, format, ...more }, now)).bytes);
@@ -55,6 +57,14 @@ test('a PDF of many pages loses no outage and no word of a long note', async () 
   expect([text.match(/c\d+x/g).length, text.match(/w\d+x/g).length]).toEqual([120, 250]);
   const pages = text.split('\f').length - 1;
   expect(text).toContain(`Seite ${pages} von ${pages}`);
+});
+
+test('long names and times with offsets break no figure and no title', async () => {
+  const rows = 'bonn,2024-10-27 02:10+02:00,2024-10-27 02:10+01:00\n';
+  const text = pdfText(await (await maker('de', OUTAGES + rows, 'leitstelle-'.repeat(5)))(YEAR, 'pdf'));
+  expect(text).toMatch(/99,9885 % +43:55:11 +1:00:30 /);
+  expect(text).toMatch(/27.10.2024 02:10:00 \+02:00 .* 27.10.2024 02:10:00 \+01:00 +1:00:00/);
+  expect(text).not.toMatch(/Ausfallzei\b|Verfügbarkei\b/);
 });
 
 test("users' text never becomes a formula or a terminal's escape", async () => {
