@@ -4,7 +4,7 @@ import { Failure } from '../rules/failure.ts';
 import type { EventOf } from '../rules/monitoring/changes.ts';
 import type { Database } from './database.ts';
 import { insertEvent } from './events.ts';
-import { execute, type Query } from './statement.ts';
+import { execute, type Query, type Statement } from './statement.ts';
 
 export const ROLES = ['viewer', 'operator', 'switch', 'answering-point'] as const;
 export type Role = (typeof ROLES)[number];
@@ -49,16 +49,25 @@ export function selectTokens(): Query<Token[]> {
   };
 }
 
+/** Changes nothing if the name is taken. */
+export function insertToken({ name, hash, role, connections, created }: Token): Statement {
+  return {
+    sql: 'INSERT INTO tokens (name, hash, role, connections, created) VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING',
+    params: [name, hash, role, connections && JSON.stringify(connections), created],
+  };
+}
+
+export function deleteToken(name: string): Statement {
+  return { sql: 'DELETE FROM tokens WHERE name = ?', params: [name] };
+}
+
 /** Returns the token, which cannot be had again. Its prefix lets a secret scanner find it. */
 export function createToken(db: Database, grant: Grant, act: Act): string {
-  const { name, role, connections } = grant;
+  const { name, role } = grant;
   const secret = `notrufd_${randomBytes(32).toString('hex')}`;
   db.transaction(() => {
-    const { changes } = db
-      .prepare(
-        'INSERT INTO tokens (name, hash, role, connections, created) VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING',
-      )
-      .run(name, hashToken(secret), role, connections && JSON.stringify(connections), act.at);
+    const { sql, params } = insertToken({ ...grant, hash: hashToken(secret), created: act.at });
+    const { changes } = db.prepare(sql).run(...params);
     if (changes === 0) throw new Failure(`there is already a token named "${name}"; revoke it, or choose another name`);
     const cause = `token ${name} created, with the role ${role}`;
     record(db, { ...act, kind: 'token-created', connection: null, cause, detail: grant });
@@ -68,7 +77,8 @@ export function createToken(db: Database, grant: Grant, act: Act): string {
 
 export function revokeToken(db: Database, name: string, act: Act): void {
   db.transaction(() => {
-    const { changes } = db.prepare('DELETE FROM tokens WHERE name = ?').run(name);
+    const { sql, params } = deleteToken(name);
+    const { changes } = db.prepare(sql).run(...params);
     if (changes === 0) throw new Failure(`there is no token named "${name}"; \`notrufd token list\` shows them`);
     record(db, { ...act, kind: 'token-revoked', connection: null, cause: `token ${name} revoked`, detail: { name } });
   }).immediate();

@@ -19,6 +19,8 @@ export class UnknownAlarm extends Failure {}
 
 type Services = Pick<Core, 'config' | 'clock' | 'log' | 'store' | 'journal'>;
 
+type Acknowledged = NonNullable<OpenAlarm['acknowledged']>;
+
 interface Slot {
   alarm: OpenAlarm;
   /** Runs while the condition of a flapping alarm is gone. */
@@ -86,21 +88,25 @@ export class Alarms {
     return this.#byId.get(id)?.alarm;
   }
 
+  of(condition: Condition): OpenAlarm | undefined {
+    return this.#byCondition.get(keyOf(condition))?.alarm;
+  }
+
+  /** Takes over an acknowledgement that was given on another node. */
+  adopt(id: string, acknowledged: Acknowledged, decidedOn: string): void {
+    const slot = this.#byId.get(id);
+    if (slot) this.#acknowledge(slot, acknowledged, decidedOn);
+  }
+
   /** Ends the repeats at once, and resolves when that is on disk. The first acknowledgement stands. */
   async acknowledge(id: string, by: string): Promise<void> {
-    const { clock, journal, store } = this.#core;
+    const { clock, store } = this.#core;
     const slot = this.#byId.get(id);
     if (!slot) throw new UnknownAlarm(`no open alarm has the id "${id}"; \`notrufd alarms\` lists them`);
     if (by.trim() === '' || by.length > MAX_AUTHOR) {
       throw new Failure(`who acknowledges must be 1 to ${MAX_AUTHOR} characters`);
     }
-    if (!slot.alarm.acknowledged) {
-      const at = clock.utc();
-      const { alarm, connection, subject, text } = (slot.alarm = { ...slot.alarm, acknowledged: { by, at } });
-      slot.repeat?.cancel();
-      const detail = { id, alarm, subject };
-      journal.record<AlarmDetails>({ kind: 'alarm-acknowledged', at, connection, author: by, cause: text, detail });
-    }
+    this.#acknowledge(slot, { by, at: clock.utc() });
     try {
       await store.synced();
     } catch (error) {
@@ -108,6 +114,15 @@ export class Alarms {
         `it is acknowledged, but a restart would forget that until storage works: ${messageOf(error)}`,
       );
     }
+  }
+
+  #acknowledge(slot: Slot, acknowledged: Acknowledged, decidedOn?: string): void {
+    if (slot.alarm.acknowledged) return;
+    const { id, alarm, connection, subject, text: cause } = (slot.alarm = { ...slot.alarm, acknowledged });
+    const { by: author, at } = acknowledged;
+    slot.repeat?.cancel();
+    const detail = { id, alarm, subject, decidedOn };
+    this.#core.journal.record<AlarmDetails>({ kind: 'alarm-acknowledged', at, connection, author, cause, detail });
   }
 
   /** Returns whether the condition flaps. */
@@ -136,7 +151,7 @@ export class Alarms {
   }
 
   #keep(alarm: OpenAlarm): Slot {
-    const slot = { alarm };
+    const slot = { alarm: { ...alarm, node: this.#core.config.cluster?.node } };
     this.#byCondition.set(keyOf(alarm), slot);
     this.#byId.set(alarm.id, slot);
     return slot;
@@ -176,7 +191,7 @@ export type AlarmJson = Omit<OpenAlarm, 'since' | 'acknowledged'> & {
 };
 
 export function alarmJson(open: OpenAlarm): AlarmJson {
-  const { id, alarm, connection, subject, severity, since, text, flapping } = open;
+  const { id, alarm, connection, subject, severity, since, text, flapping, node } = open;
   const acknowledged = open.acknowledged && { by: open.acknowledged.by, at: isoTime(open.acknowledged.at) };
-  return { id, alarm, connection, subject, severity, since: isoTime(since), text, flapping, acknowledged };
+  return { id, alarm, connection, subject, severity, since: isoTime(since), text, flapping, acknowledged, node };
 }

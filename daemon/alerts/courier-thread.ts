@@ -8,9 +8,9 @@ import type { Outcome, Send } from './receivers/sender.ts';
 
 const MAX_PROBLEM = 300;
 
-const config = workerData as ReceiverConfig;
-const kind: { sender(config: ReceiverConfig): Send } = await RECEIVER_KINDS[config.kind].load();
-const send = kind.sender(config);
+const { config, node } = workerData as { config: ReceiverConfig; node: string | undefined };
+const kind: { sender(config: ReceiverConfig, node?: string): Send } = await RECEIVER_KINDS[config.kind].load();
+const send = kind.sender(config, node);
 
 /** A name with several addresses fails with an error for each, and no message of its own. */
 function problemOf(error: unknown): string {

@@ -10,11 +10,13 @@ const LONGEST_ATTEMPT_MS = 60_000;
 /** Talks to one receiver from a thread of its own, so that its library, its TLS and its faults touch nothing else. */
 export class Courier {
   readonly #config: ReceiverConfig;
+  readonly #node: string | undefined;
   #thread: Worker | undefined;
   #settle: ((outcome: Outcome) => void) | undefined;
 
   /** The thread starts now, so that the first alarm does not wait for it. */
-  constructor(config: ReceiverConfig) {
+  constructor(config: ReceiverConfig, node?: string) {
+    this.#node = node;
     this.#config = config;
     this.#thread = this.#startThread();
   }
@@ -40,7 +42,9 @@ export class Courier {
   }
 
   #startThread(): Worker {
-    const thread = new Worker(new URL('./courier-thread.js', import.meta.url), { workerData: this.#config });
+    const thread = new Worker(new URL('./courier-thread.js', import.meta.url), {
+      workerData: { config: this.#config, node: this.#node },
+    });
     const lost = (problem: string): void => {
       if (this.#thread === thread) this.close(problem);
     };

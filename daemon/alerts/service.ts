@@ -73,9 +73,10 @@ export const startAlerts: StartService = (core) => {
 function followRoutes(core: Core, before: readonly Delivery[]): Delivery[] {
   const deliveries = core.alarms.outbox.routes.map((route) => {
     const { receiver, backlog } = route;
+    const courier = (): Courier => new Courier(receiver, core.config.cluster?.node);
     const running = before.find((delivery) => delivery.backlog === backlog);
-    if (running && !isDeepStrictEqual(running.receiver, receiver)) running.reconfigure(receiver, new Courier(receiver));
-    return running ?? new Delivery(core, route, new Courier(receiver));
+    if (running && !isDeepStrictEqual(running.receiver, receiver)) running.reconfigure(receiver, courier());
+    return running ?? new Delivery(core, route, courier());
   });
   for (const delivery of before) if (!deliveries.includes(delivery)) void delivery.stop();
   return deliveries;

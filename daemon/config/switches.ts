@@ -4,7 +4,7 @@ import { checkCommand, commandFields } from './command.ts';
 import type { Config } from './config.ts';
 import type { KeyPath } from './document.ts';
 import { checkEngine, engineFields } from './engine.ts';
-import { duration, field, identifier, integer, list, section, suggest } from './fields.ts';
+import { duration, field, flag, identifier, integer, list, section, suggest } from './fields.ts';
 import type { Findings } from './findings.ts';
 
 const URL_HINT = 'must be a URL without user or password, such as http://127.0.0.1:5071/RPC';
@@ -20,6 +20,7 @@ const SETS_HINT = 'must give each connection the number of its dispatcher set, a
 const kamailio = section({
   name: identifier,
   kind: z.literal('kamailio'),
+  shared: flag.optional(),
   url: rpcUrl,
   sets: z
     .record(z.string(), integer(0, 2 ** 31 - 1), { error: SETS_HINT })
@@ -31,7 +32,13 @@ const kamailio = section({
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
 function command(dir: string) {
   const id = field('the id of a connection', (value) => value.normalize());
-  return section({ name: identifier, kind: z.literal('command'), connections: list(id), ...commandFields(dir) });
+  return section({
+    name: identifier,
+    kind: z.literal('command'),
+    shared: flag.optional(),
+    connections: list(id),
+    ...commandFields(dir),
+  });
 }
 
 export type KamailioSwitch = z.output<typeof kamailio>;
@@ -54,6 +61,11 @@ export function checkSwitches(config: Config, findings: Findings): void {
     const at = ['switches', index];
     if (config.switches.findIndex(({ name }) => name === each.name) < index) {
       findings.error([...at, 'name'], `two switches are named ${each.name}; rename one`);
+    }
+    // A wrong guess would leave a node's own switch undriven while that node follows.
+    if (config.cluster && each.shared === undefined) {
+      const fix = "set shared: true if all nodes drive this one switch, or shared: false if it is this node's own";
+      findings.error(at, `in a cluster, switch ${each.name} must say whose it is; ${fix}`);
     }
     if (each.kind === 'command') {
       each.connections.forEach((id, place) => checkId(id, [...at, 'connections', place]));

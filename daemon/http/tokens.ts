@@ -12,6 +12,7 @@ export class Tokens {
   readonly #core: Core;
   readonly #onRevoked: (token: Token) => void;
   readonly #warn: (text: string) => void;
+  readonly #unfollow: () => void;
   #byHash = new Map<string, Token>();
   #timer: Timer | undefined;
 
@@ -20,6 +21,14 @@ export class Tokens {
     this.#onRevoked = onRevoked;
     this.#warn = quietWarnings(core.log, core.clock);
     this.#schedule();
+    // Only another node's change comes through the running journal. A failure is told by the next regular refresh.
+    this.#unfollow = core.journal.follow(({ kind }) => {
+      if (kind.startsWith('token-'))
+        core.store
+          .synced()
+          .then(() => this.refresh())
+          .catch(() => undefined);
+    });
   }
 
   /** The time of a look-up depends on the hash alone, and so tells nothing of any token. */
@@ -39,6 +48,7 @@ export class Tokens {
   }
 
   stop(): void {
+    this.#unfollow();
     this.#timer?.cancel();
   }
 

@@ -1,6 +1,10 @@
 // Redirects on request (TR Notruf 6.4.2).
+import { isDeepStrictEqual } from 'node:util';
+import type { Adopted } from '../../rules/cluster/decisions.ts';
 import { Failure, messageOf } from '../../rules/failure.ts';
+import type { MonitorEvent } from '../../rules/monitoring/changes.ts';
 import { isoTime } from '../../rules/time.ts';
+import type { RedirectRequest } from '../../state/remembered.ts';
 import type { Store } from '../../state/store.ts';
 import type { Clock, Timer } from '../clock.ts';
 import type { Journal } from '../journal.ts';
@@ -21,7 +25,12 @@ export class UnknownConnection extends Failure {}
 /** The change holds, but only in memory. */
 export class NotStored extends Failure {}
 
+export type RequestEvent = Extract<MonitorEvent, { kind: `request-${string}` }>;
+
 export class Requests {
+  /** Other nodes take requests too, so switching off is a decision even where we know of none. */
+  shared = false;
+
   readonly #fleet: Fleet;
   readonly #journal: Journal;
   readonly #store: Pick<Store, 'synced'>;
@@ -43,17 +52,7 @@ export class Requests {
     const { by, reason } = checked(asking);
     const since = this.#clock.utc();
     if (until !== null && until <= since) throw new Failure(`${isoTime(until)} is in the past; name a later time`);
-    connection.request = { by, reason, since, until };
-    this.#journal.record({
-      kind: 'request-on',
-      at: since,
-      connection: id,
-      author: by,
-      cause: reason,
-      detail: { until },
-    });
-    this.#fleet.routingChanged(connection);
-    this.#expire(id);
+    this.#begin(connection, { by, reason, since, until });
     await this.#stored();
   }
 
@@ -62,9 +61,24 @@ export class Requests {
     const connection = this.#find(id);
     const { by, reason } = checked(asking);
     const { requested } = connection;
-    if (requested) this.#end(connection, by, reason);
+    if (requested || this.shared) this.#end(connection, by, reason);
     await this.#stored();
     return requested;
+  }
+
+  /** Brings a connection, if we have it, in line with the cluster's last decision. */
+  adopt(event: RequestEvent, decidedOn: string): void {
+    const connection = this.#fleet.connection(event.connection ?? '');
+    if (!connection) return;
+    const { at: since, author, cause: reason } = event;
+    const until = event.kind === 'request-on' ? event.detail.until : since;
+    if (event.kind === 'request-on' && (until ?? Infinity) > this.#clock.utc()) {
+      const request = { by: author ?? '', reason, since, until };
+      if (!isDeepStrictEqual(request, connection.request)) this.#begin(connection, request, { decidedOn });
+    } else if (connection.requested) {
+      const cause = event.kind === 'request-on' ? `replaced by one that has run out: ${reason}` : reason;
+      this.#end(connection, author, cause, { decidedOn });
+    }
   }
 
   stop(): void {
@@ -77,9 +91,17 @@ export class Requests {
     throw new UnknownConnection(`unknown connection "${id}"; \`notrufd status\` lists them`);
   }
 
-  #end(connection: Connection, author: string | null, cause: string): void {
+  #begin(connection: Connection, request: RedirectRequest, adopted: Adopted = {}): void {
+    const { by: author, reason: cause, since: at, until } = (connection.request = request);
+    const detail = { until, ...adopted };
+    this.#journal.record({ kind: 'request-on', at, connection: connection.id, author, cause, detail });
+    this.#fleet.routingChanged(connection);
+    this.#expire(connection.id);
+  }
+
+  #end(connection: Connection, author: string | null, cause: string, detail: Adopted = {}): void {
     connection.request = null;
-    this.#journal.record({ kind: 'request-off', connection: connection.id, author, cause });
+    this.#journal.record({ kind: 'request-off', connection: connection.id, author, cause, detail });
     this.#fleet.routingChanged(connection);
   }
 

@@ -1,14 +1,18 @@
 // Drives the configured switches, from its making until `stop`.
 import { isDeepStrictEqual } from 'node:util';
 import { isoTime } from '../../rules/time.ts';
+import { clusters } from '../cluster/cluster.ts';
 import type { SwitchConfig } from '../config/switches.ts';
 import type { Core } from '../core.ts';
 import { commandDriver } from './command.ts';
 import { STARTING, type Driver, type Step } from './driver.ts';
 import { kamailioDriver } from './kamailio/driver.ts';
 
+/** `standby`: the switch is shared, and another node's to drive. */
+export type Standing = Omit<Step, 'state'> & { readonly state: Step['state'] | 'standby' };
+
 /** A switch as `status --json` shows it. Users script against these members. */
-export interface SwitchStatus extends Step {
+export interface SwitchStatus extends Standing {
   readonly name: string;
   readonly kind: SwitchConfig['kind'];
   readonly since: string;
@@ -17,7 +21,7 @@ export interface SwitchStatus extends Step {
 interface Driven {
   readonly config: SwitchConfig;
   readonly driver: Driver;
-  step: Step;
+  step: Standing;
   since: number;
 }
 
@@ -67,9 +71,11 @@ export class Switchboard {
 
   #drive(config: SwitchConfig): Driven {
     const core = this.#core;
-    const report = (step: Step): void => this.#report(driven, step);
-    const driver =
-      config.kind === 'kamailio' ? kamailioDriver(core, config, report) : commandDriver(core, config, report);
+    const report = (step: Standing): void => this.#report(driven, step);
+    const drive = (given: SwitchConfig, tell: (step: Step) => void): Driver =>
+      given.kind === 'kamailio' ? kamailioDriver(core, given, tell) : commandDriver(core, given, tell);
+    const cluster = config.shared ? clusters.get(core) : undefined;
+    const driver = cluster ? cluster.share(config, drive, report) : drive(config, report);
     const driven: Driven = { config, driver, step: STARTING, since: core.clock.utc() };
     this.#driven.set(config.name, driven);
     return driven;
@@ -81,7 +87,7 @@ export class Switchboard {
     for (const { driver } of this.#driven.values()) driver.changed(ids);
   }
 
-  #report(driven: Driven, step: Step): void {
+  #report(driven: Driven, step: Standing): void {
     const { alarms, clock, log } = this.#core;
     const { name } = driven.config;
     if (this.#driven.get(name) !== driven) return;
@@ -90,7 +96,7 @@ export class Switchboard {
     driven.step = step;
     // An alarm, one from before a restart too, lasts until the switch is known to be in step.
     if (step.state === 'pending') return;
-    const text = step.state === 'in-step' ? null : `switch ${name} is out of step: ${step.problem ?? ''}`;
+    const text = step.state === 'out-of-step' ? `switch ${name} is out of step: ${step.problem ?? ''}` : null;
     alarms.set({ alarm: 'switch-out-of-step', subject: name }, text);
   }
 }

@@ -16,11 +16,13 @@ export interface Notice {
   readonly subject: string | null;
   readonly since: string;
   readonly repeat: boolean;
+  /** Only in a cluster. */
+  readonly node?: string | undefined;
 }
 
-export function raisedNotice({ id, alarm, connection, severity, since, text, subject }: OpenAlarm): Notice {
+export function raisedNotice({ id, alarm, connection, severity, since, text, subject, node }: OpenAlarm): Notice {
   const at = isoTime(since);
-  const facts = { alarm, connection, severity, at, text, alarmId: id, subject, since: at, repeat: false };
+  const facts = { alarm, connection, severity, at, text, alarmId: id, subject, since: at, repeat: false, node };
   return { id: `${id}-raised`, event: 'raised', ...facts };
 }
 

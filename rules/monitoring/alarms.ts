@@ -1,3 +1,5 @@
+import type { Adopted } from '../cluster/decisions.ts';
+
 /** ITU-T X.733, worst first. */
 export const SEVERITIES = ['critical', 'major', 'minor', 'warning'] as const;
 export type Severity = (typeof SEVERITIES)[number];
@@ -42,6 +44,8 @@ export const ALARM_SEVERITIES = {
   'channels-full': 'minor',
   'etcd-unreachable': 'major',
   'nodes-disagree': 'major',
+  'node-lost': 'major',
+  'cluster-failing': 'major',
   test: 'warning',
 } as const satisfies Record<string, Severity>;
 
@@ -64,13 +68,15 @@ export interface OpenAlarm extends Required<Condition> {
   /** Its condition comes and goes, so its clear is held back. */
   readonly flapping: boolean;
   readonly acknowledged: { readonly by: string; readonly at: number } | null;
+  /** In a cluster, the node whose alarm it is. */
+  readonly node?: string | undefined;
 }
 
 type Identity = Pick<OpenAlarm, 'id' | 'alarm' | 'subject'>;
 
 export interface AlarmDetails {
   'alarm-raised': Identity & Pick<OpenAlarm, 'severity' | 'flapping'>;
-  'alarm-acknowledged': Identity;
+  'alarm-acknowledged': Identity & Adopted;
   'alarm-cleared': Identity;
   'notice-rejected': { readonly receiver: string; readonly notice: string };
   'receiver-removed': { readonly receiver: string; readonly undelivered: number };

@@ -10,12 +10,12 @@ const API = '/api/v2/alerts';
 const HEARTBEAT_LIFE_MS = 3 * 60_000;
 const ALARM_LIFE_MS = 24 * 3_600_000;
 
-export function sender(config: ReceiverOf<'alertmanager'>): Send {
+export function sender(config: ReceiverOf<'alertmanager'>, node?: string): Send {
   const url = new URL(config.url);
   const path = url.pathname.replace(/\/+$/, '');
   url.pathname = path.endsWith(API) ? path : path + API;
   const post = poster({ ...config, url: url.href });
-  const common = { job: 'notrufd', ...config.labels };
+  const common = { job: 'notrufd', ...config.labels, ...(node !== undefined && { node }) };
   return (notices) => {
     const alerts = notices.length > 0 ? notices.map((notice) => alertOf(notice, common)) : [heartbeat(common)];
     return post(JSON.stringify(alerts));

@@ -36,7 +36,7 @@ export function sender({ host, port, tls: given, ca, user, password, from, to }:
         messageId: `<${ids.digest('hex').slice(0, 32)}@${from.slice(from.indexOf('@') + 1)}>`,
         // RFC 3834: no out-of-office replies.
         headers: { 'Auto-Submitted': 'auto-generated' },
-        subject: `[notrufd] ${subjectOf(notices)}`,
+        subject: `[${['notrufd', notices[0]?.node].filter(Boolean).join(' ')}] ${subjectOf(notices)}`,
         text: notices.map(paragraph).join('\n'),
       });
       if (rejected.length === 0) return { kind: 'delivered' };
@@ -73,9 +73,10 @@ function subjectOf(notices: readonly Notice[]): string {
 }
 
 function paragraph(notice: Notice): string {
-  const { id, event, text, at, since, alarmId } = notice;
+  const { id, event, text, at, since, alarmId, node } = notice;
   const lines = [headline(notice), printable(text), `At: ${at}`];
   if (since !== at) lines.push(`Raised: ${since}`);
+  if (node !== undefined) lines.push(`Node: ${node}`);
   lines.push(`Notice: ${id}`);
   if (event === 'raised') lines.push(`To acknowledge: notrufd ack ${alarmId}`);
   return `${lines.join('\n')}\n`;

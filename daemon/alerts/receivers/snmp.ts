@@ -97,6 +97,7 @@ function varbinds(root: string, notice: Notice): snmp.Varbind[] {
     dateAndTime(new Date(notice.at)),
     // TruthValue, RFC 2579.
     notice.repeat ? 1 : 2,
+    octets(notice.node ?? ''),
   ];
   return values.map((value, index) => ({
     oid: `${root}.1.${index + 1}.0`,

@@ -8,6 +8,7 @@ import type { TestResult } from '../../alerts/test-alarm.ts';
 import { ask } from '../../control/client.ts';
 import { authorOf, authorOption, configOption, readLocation, type ConfigOption } from '../options.ts';
 import { printJson, table } from '../output.ts';
+import { tellSpread } from '../spread.ts';
 
 type Overview = AlertsStatus & { readonly alarms: readonly AlarmJson[] };
 type Authored = ConfigOption & { readonly by?: string };
@@ -52,6 +53,8 @@ async function showAlarms(options: ConfigOption & { json?: true }): Promise<void
     text,
   ]);
   const head = ['ID', 'SEVERITY', 'ALARM', `SINCE (${timeZone})`, 'ACKNOWLEDGED BY', ''];
+  const node = sorted[0]?.node;
+  if (node !== undefined) console.log(`Alarms of node ${node}\n`);
   console.log(rows.length > 0 ? table([head, ...rows]) : 'No alarm is open.');
   const behind = receivers.flatMap(({ name, backlog, lastError }) =>
     backlog > 0 || lastError !== null ? [[name, String(backlog), lastError ?? '']] : [],
@@ -77,6 +80,7 @@ async function acknowledge(names: string[], options: Authored & { all?: true }):
     `acknowledged by ${acknowledged?.by ?? ''}`,
   ]);
   console.log(rows.length > 0 ? table(rows) : 'Nothing is left to acknowledge.');
+  if (rows.length > 0) await tellSpread(stateDir);
 }
 
 async function testAlarm(options: Authored): Promise<void> {

@@ -4,6 +4,7 @@ import { localTime } from '../../../rules/time.ts';
 import { ask } from '../../control/client.ts';
 import type { RedirectResult } from '../../control/commands.ts';
 import { authorOf, authorOption, configOption, readLocation, timeArgument, type ConfigOption } from '../options.ts';
+import { tellSpread } from '../spread.ts';
 import { destinationText } from './status.ts';
 
 interface Options extends ConfigOption {
@@ -33,5 +34,6 @@ export function redirectCommand(program: Command): void {
       const state = on ? `is on until ${end}` : changed ? 'is off' : 'was not on';
       const calls = connection ? ` Its calls go to ${destinationText(connection)}.` : '';
       console.log(`The redirect on request for ${id} ${state}.${calls}`);
+      await tellSpread(stateDir);
     });
 }

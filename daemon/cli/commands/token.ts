@@ -7,6 +7,7 @@ import { createToken, revokeToken, ROLES, selectTokens, type Role } from '../../
 import { ask, NotRunning } from '../../control/client.ts';
 import { authorOf, authorOption, configOption, readConfig, readLocation, type ConfigOption } from '../options.ts';
 import { printJson, table } from '../output.ts';
+import { tellSpread } from '../spread.ts';
 import { withDatabase } from '../state.ts';
 
 interface ChangeOptions extends ConfigOption {
@@ -78,6 +79,8 @@ async function change<T>(options: ConfigOption, work: (db: Database) => T): Prom
     if (!(error instanceof Failure)) throw error;
     if (!(error instanceof NotRunning)) console.error(`Stored, but the daemon has not confirmed it: ${error.message}`);
   }
+  // Standard output is the token's alone.
+  await tellSpread(stateDir, console.error);
   return result;
 }
 

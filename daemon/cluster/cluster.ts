@@ -1,0 +1,56 @@
+// A cluster as the rest of the daemon sees it. Nothing of it but this file is loaded on a single node.
+import type { Archived } from '../../rules/cluster/archive.ts';
+import type { SwitchConfig } from '../config/switches.ts';
+import type { Core } from '../core.ts';
+import type { Driver } from '../switches/driver.ts';
+import type { Standing } from '../switches/switchboard.ts';
+import type { Drive } from './shared-switch.ts';
+import type { Term } from './term.ts';
+
+/** `alone`: without etcd, so that it is not known whether any node leads. */
+export type Role = 'leader' | 'follower' | 'alone';
+
+export interface Cluster {
+  readonly node: string;
+  readonly role: Role;
+  /** To be looked at just before each act that only the leader may do. */
+  readonly term: Term;
+  /** We have the records of every node that is present. */
+  readonly caughtUp: boolean;
+  /** Hears when `role` or `caughtUp` changes, and when a node comes back. Returns the way to stop. */
+  follow(follower: (change: 'role' | 'records' | 'return') => void): () => void;
+  /** Resolves soon, to whether all that was decided here so far is in etcd. */
+  spread(): Promise<boolean>;
+  /** A driver that leaves a switch to the leader. */
+  share(config: SwitchConfig, drive: Drive, report: (standing: Standing) => void): Driver;
+  /** The last revision of each scheduled report. */
+  archived(): Promise<Archived[]>;
+  /** Enters a new revision, if etcd confirms that we lead and that it is new. */
+  claim(revision: Archived): Promise<boolean>;
+}
+
+/** What `status --json` shows as `cluster`. Users script against these members. */
+export interface ClusterStatus {
+  readonly node: string;
+  readonly role: Role;
+  readonly leader: string | null;
+  /** Why etcd is out of reach. */
+  readonly problem: string | null;
+  /** The other nodes. */
+  readonly nodes: readonly {
+    readonly node: string;
+    readonly present: boolean;
+    readonly clockAheadMs: number | null;
+    readonly recordsUntil: string | null;
+  }[];
+}
+
+/** The cluster of each daemon that has one, from the start of its service. */
+export const clusters = new WeakMap<Core, Cluster>();
+
+/** Null on a single node, where there is nowhere to spread to. */
+export async function spreadOf(core: Core): Promise<boolean | null> {
+  return (await clusters.get(core)?.spread()) ?? null;
+}
+
+export const NOT_SPREAD = 'it holds on this node only, and spreads when etcd is back';

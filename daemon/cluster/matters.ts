@@ -1,0 +1,98 @@
+// The kinds of decision that nodes share. A new one is an entry here.
+import type { Archived } from '../../rules/cluster/archive.ts';
+import { noteKey, type Decision } from '../../rules/cluster/decisions.ts';
+import type { JournalEvent } from '../../rules/monitoring/changes.ts';
+import { deleteToken, insertToken, selectTokens, type Token } from '../../state/tokens.ts';
+import type { Core } from '../core.ts';
+import type { RequestEvent } from '../monitor/requests.ts';
+import { acknowledgements } from './acknowledgements.ts';
+
+export interface Held {
+  /** What turns our time into cluster time. */
+  readonly clockOffset: number;
+  get(key: string): Decision | undefined;
+}
+
+export interface Matter {
+  /** The kinds of event that can be a decision on it. */
+  readonly kinds: readonly string[];
+  /** Undefined if this event is none. */
+  keyOf(event: JournalEvent): string | undefined;
+  /** Gives a decision of ours its `state`. */
+  read?(event: JournalEvent): Promise<unknown>;
+  /** Changes a decision of ours before it is held. */
+  shape?(decision: Decision): Decision;
+  /** Carries out another node's decision. What it writes shares a transaction with the decision. */
+  adopt(decision: Decision, before: Decision | undefined): void;
+  /** Carries out a decision that is held, if it is not in force. Called at the start and after a reload. */
+  review?(decision: Decision): void;
+  /** Hears of every event. */
+  follow?(event: JournalEvent): void;
+}
+
+export function matters(core: Core, held: Held): Matter[] {
+  return [requests(core), acknowledgements(core, held), tokens(core), notes(core), archive(core)];
+}
+
+/** Puts another node's event into our journal. */
+function record({ journal }: Core, { event, node }: Decision): void {
+  journal.record<Record<string, object>>({ ...event, detail: { ...event.detail, decidedOn: node } });
+}
+
+function requests(core: Core): Matter {
+  core.requests.shared = true;
+  function adopt({ event, node }: Decision): void {
+    core.requests.adopt(event as RequestEvent, node);
+  }
+  return {
+    kinds: ['request-on', 'request-off'],
+    // Each node ends a request at its time by itself.
+    keyOf: ({ connection, author }) => (author === null ? undefined : `request/${connection ?? ''}`),
+    adopt,
+    review: adopt,
+  };
+}
+
+function tokens(core: Core): Matter {
+  // Names are told apart as SQLite's NOCASE does.
+  const folded = ({ name }: { name?: string }): string => name?.replace(/[A-Z]/g, (each) => each.toLowerCase()) ?? '';
+  return {
+    kinds: ['token-created', 'token-revoked'],
+    keyOf: ({ detail }) => `token/${folded(detail)}`,
+    async read({ kind, detail }) {
+      if (kind === 'token-revoked') return null;
+      return (await core.store.read(selectTokens())).find((token) => folded(token) === folded(detail)) ?? null;
+    },
+    adopt(decision) {
+      const token = decision.state as Token | null;
+      core.store.write(deleteToken(folded(decision.event.detail)), ...(token ? [insertToken(token)] : []));
+      record(core, decision);
+    },
+  };
+}
+
+function notes(core: Core): Matter {
+  return {
+    kinds: ['outage-note', 'tdm-note'],
+    keyOf: noteKey,
+    adopt(decision, before) {
+      if (!before) record(core, decision);
+    },
+  };
+}
+
+/** Revisions are in the order of their numbers, whenever they became known. */
+export function archiveDecision(event: JournalEvent<string, Archived>, node: string): Decision {
+  return { key: `report/${event.detail.report}`, stamp: event.detail.revision, at: event.at, node, event };
+}
+
+function archive(core: Core): Matter {
+  const decisionOf = (event: JournalEvent, node = ''): Decision =>
+    archiveDecision(event as JournalEvent<string, Archived>, node);
+  return {
+    kinds: ['report-archived'],
+    keyOf: (event) => decisionOf(event).key,
+    shape: ({ event, node }) => decisionOf(event, node),
+    adopt: (decision) => record(core, decision),
+  };
+}

@@ -1,0 +1,220 @@
+// This node as a member of its cluster.
+import { isDeepStrictEqual } from 'node:util';
+import type { Seen } from '../../rules/cluster/agreement.ts';
+import { archivedEvent, type Archived } from '../../rules/cluster/archive.ts';
+import { isoTime } from '../../rules/time.ts';
+import { CertificateWatch } from '../alerts/certificates.ts';
+import type { Timer } from '../clock.ts';
+import type { ClusterConfig } from '../config/cluster.ts';
+import type { Core, Service } from '../core.ts';
+import type { Cluster, ClusterStatus, Role } from './cluster.ts';
+import { Ledger } from './ledger.ts';
+import { Link } from './link.ts';
+import { archiveDecision, matters } from './matters.ts';
+import type { Outlook, Setup } from './messages.ts';
+import { SharedSwitch } from './shared-switch.ts';
+import { inTerm, newTerm } from './term.ts';
+import { Troubles } from './troubles.ts';
+
+/** Long enough for etcd to choose a new leader of its own. */
+const ANSWER_MS = 3000;
+const FAREWELL_MS = 1000;
+const RESTART_MS = 1000;
+const STATE_KINDS: ReadonlySet<string> = new Set(['available', 'unavailable', 'unknown', 'removed']);
+
+const UNKNOWN: Outlook = {
+  problem: undefined,
+  leading: false,
+  leader: null,
+  peers: [],
+  nameTaken: false,
+  recordsProblem: null,
+};
+
+interface RoleDetails {
+  'role-changed': { readonly role: Role };
+}
+
+export class Member implements Cluster, Service {
+  readonly node: string;
+  readonly term = newTerm();
+  role: Role = 'follower';
+  caughtUp = false;
+
+  readonly #core: Core;
+  readonly #ledger: Ledger;
+  readonly #troubles: Troubles;
+  readonly #certificates: CertificateWatch;
+  readonly #followers = new Set<Parameters<Cluster['follow']>[0]>();
+  readonly #unfollow: () => void;
+  #setup: Setup;
+  #link: Link;
+  #outlook = UNKNOWN;
+  #changed = new Set<string>();
+  #restart: Timer | undefined;
+
+  constructor(core: Core, config: ClusterConfig) {
+    this.node = config.node;
+    this.#core = core;
+    this.#troubles = new Troubles(core, config.node);
+    this.#certificates = new CertificateWatch(core, 'cluster');
+    this.#ledger = new Ledger(
+      core,
+      config.node,
+      (held) => matters(core, held),
+      (decisions) => this.#link.order({ kind: 'offer', decisions }),
+    );
+    this.#setup = this.#setupFor(config);
+    this.#link = this.#connect();
+    this.#unfollow = core.journal.follow(({ kind, connection }) => {
+      if (connection === null || !STATE_KINDS.has(kind)) return;
+      if (this.#changed.size === 0) setImmediate(() => this.#show(this.#changed));
+      this.#changed.add(connection);
+    });
+    this.#configured();
+  }
+
+  follow(follower: Parameters<Cluster['follow']>[0]): () => void {
+    this.#followers.add(follower);
+    return () => this.#followers.delete(follower);
+  }
+
+  async spread(): Promise<boolean> {
+    return (await this.#ledger.settle()) && this.role !== 'alone' && this.#link.ask({ kind: 'flush' }, ANSWER_MS);
+  }
+
+  share(...args: Parameters<Cluster['share']>): SharedSwitch {
+    return new SharedSwitch(this.#core, this, ...args);
+  }
+
+  async archived(): Promise<Archived[]> {
+    await this.#ledger.settle();
+    return [...this.#ledger.all()].flatMap(({ event }) =>
+      event.kind === 'report-archived' ? [event.detail as Archived] : [],
+    );
+  }
+
+  claim(revision: Archived): Promise<boolean> {
+    const decision = archiveDecision(archivedEvent(revision, this.#core.clock.utc()), this.node);
+    return this.#link.ask({ kind: 'claim', decision }, ANSWER_MS);
+  }
+
+  status(): { cluster: ClusterStatus } {
+    const { problem = null, leader, peers } = this.#outlook;
+    const role = this.role === 'leader' && !inTerm(this.term) ? 'follower' : this.role;
+    const nodes = peers.map(({ node, present, clockAheadMs, recordsUntil }) => ({
+      node,
+      present,
+      clockAheadMs,
+      recordsUntil: recordsUntil === null ? null : isoTime(recordsUntil),
+    }));
+    // Between winning and the start of its term, or after the end, a node does not lead.
+    return {
+      cluster: {
+        node: this.node,
+        role,
+        leader: leader === this.node && role !== 'leader' ? null : leader,
+        problem,
+        nodes,
+      },
+    };
+  }
+
+  async reload(): Promise<void> {
+    const { cluster } = this.#core.config;
+    const setup = cluster?.node === this.node ? this.#setupFor(cluster) : this.#setup;
+    if (!isDeepStrictEqual(setup, this.#setup)) {
+      this.#restart?.cancel();
+      // The lease is left to run out, which gives the switches time to learn that the term is over.
+      await this.#link.close();
+      this.#setup = setup;
+      this.#link = this.#connect();
+    }
+    this.#configured();
+  }
+
+  /** An etcd that answers is handed our last records and our lease. One that does not is not waited for. */
+  async stop(): Promise<void> {
+    this.#unfollow();
+    this.#certificates.stop();
+    await this.#core.store.synced().catch(() => undefined);
+    await this.#ledger.settle();
+    if (this.#outlook.problem === null) await this.#link.ask({ kind: 'leave' }, FAREWELL_MS);
+    this.#restart?.cancel();
+    await Promise.all([this.#link.close(), this.#ledger.stop()]);
+  }
+
+  #setupFor(config: ClusterConfig): Setup {
+    const { stateDir, callRecords } = this.#core.config;
+    return { config, stateDir, term: this.term, retention: callRecords.retention };
+  }
+
+  #configured(): void {
+    const { cert, ca } = this.#setup.config.tls ?? {};
+    void this.#certificates.watch([
+      { where: 'cluster.tls.cert', pem: cert },
+      { where: 'cluster.tls.ca', pem: ca },
+    ]);
+    void this.#ledger.review();
+  }
+
+  #connect(): Link {
+    const { clock, fleet } = this.#core;
+    const link = new Link(
+      this.#setup,
+      clock,
+      (news) => {
+        if (news.kind === 'heard') this.#ledger.hear(news.decisions);
+        else if (news.kind === 'outlook') this.#take(news.outlook);
+        else {
+          this.#troubles.dissents(news.dissents);
+          this.#troubles.outlook(this.#outlook);
+        }
+      },
+      (problem) => {
+        this.#take({ ...UNKNOWN, problem });
+        this.#restart = clock.after(RESTART_MS, () => (this.#link = this.#connect()));
+      },
+    );
+    setImmediate(() => {
+      void this.#ledger.offerAll();
+      this.#show([...this.#changed, ...Array.from(fleet.all(), ({ id }) => id)]);
+    });
+    return link;
+  }
+
+  #show(ids: Iterable<string>): void {
+    const { fleet } = this.#core;
+    const states = Array.from(ids, (id): [string, Seen | null] => {
+      const state = fleet.connection(id)?.standing.state ?? 'unknown';
+      return [id, state === 'unknown' ? null : state];
+    });
+    this.#changed = new Set();
+    this.#link.order({ kind: 'see', states, cutOff: fleet.cutOff });
+  }
+
+  #take(given: Outlook): void {
+    const before = this.#outlook;
+    // A new link knows nothing yet, which is no reason to think that etcd is back.
+    const outlook = (this.#outlook = given.problem === undefined && before.problem ? before : given);
+    const { problem, leading, peers } = outlook;
+    const tell = (change: 'role' | 'records' | 'return'): void => this.#followers.forEach((each) => each(change));
+    const clocks = peers.flatMap(({ clockAheadMs }) => clockAheadMs ?? []);
+    if (clocks.length > 0) this.#ledger.readClock(Math.max(0, ...clocks));
+    this.#troubles.outlook(outlook);
+
+    const role = leading ? 'leader' : problem ? 'alone' : 'follower';
+    if (role !== this.role) {
+      this.role = role;
+      const cause = `node ${this.node} ${{ leader: 'leads', follower: 'follows', alone: 'goes on alone' }[role]}`;
+      this.#core.journal.record<RoleDetails>({ kind: 'role-changed', cause, detail: { role } });
+      tell('role');
+    }
+    const wasAway = (node: string): boolean => before.peers.some((peer) => peer.node === node && !peer.present);
+    if (peers.some(({ node, present }) => present && wasAway(node))) tell('return');
+    const caughtUp = problem === null && peers.every((peer) => !peer.present || peer.caughtUp);
+    if (caughtUp === this.caughtUp) return;
+    this.caughtUp = caughtUp;
+    tell('records');
+  }
+}

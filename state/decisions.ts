@@ -1,0 +1,67 @@
+// The decisions that a node holds, and its place in its own journal.
+import type { Decision } from '../rules/cluster/decisions.ts';
+import type { JournalEvent } from '../rules/monitoring/changes.ts';
+import { readEvents } from './events.ts';
+import type { Query, Statement } from './statement.ts';
+
+export interface LedgerState {
+  readonly entered: number;
+  readonly clockOffset: number;
+  /** The journal's last event. */
+  readonly last: number;
+}
+
+export function selectLedgerState(): Query<LedgerState> {
+  return {
+    sql: 'SELECT entered, clock_offset AS clockOffset, (SELECT coalesce(max(seq), 0) FROM events) AS last FROM ledger',
+    params: [],
+    read: ([row]) => row as LedgerState,
+  };
+}
+
+export function saveNodeName(node: string): Statement {
+  return { sql: 'UPDATE ledger SET node = ?', params: [node] };
+}
+
+export function saveEntered(seq: number): Statement {
+  return { sql: 'UPDATE ledger SET entered = ?', params: [seq] };
+}
+
+export function saveClockOffset(offset: number): Statement {
+  return { sql: 'UPDATE ledger SET clock_offset = ?', params: [offset] };
+}
+
+export function saveDecision(decision: Decision): Statement {
+  return {
+    sql: 'REPLACE INTO decisions (key, decision) VALUES (?, ?)',
+    params: [decision.key, JSON.stringify(decision)],
+  };
+}
+
+export function selectDecisions(afterKey: string, limit: number): Query<Decision[]> {
+  return {
+    sql: 'SELECT decision FROM decisions WHERE key > ? ORDER BY key LIMIT ?',
+    params: [afterKey, limit],
+    read: (rows) => (rows as { decision: string }[]).map(({ decision }) => JSON.parse(decision) as Decision),
+  };
+}
+
+/** The stamp of each note, by its key. */
+export function selectNoteStamps(): Query<Map<string, number>> {
+  return {
+    sql: `SELECT key, decision ->> 'stamp' AS stamp FROM decisions WHERE key GLOB 'note/*'`,
+    params: [],
+    read: (rows) => new Map((rows as Decision[]).map(({ key, stamp }) => [key, stamp])),
+  };
+}
+
+/** The events of these kinds in a stretch of the journal, without those that were taken over from the cluster. */
+export function selectOwnEvents(kinds: readonly string[], after: number, upTo: number): Query<JournalEvent[]> {
+  return {
+    sql: `SELECT at, kind, connection, cause, author, detail FROM events NOT INDEXED
+          WHERE seq > ? AND seq <= ? AND kind IN (SELECT value FROM json_each(?)) AND detail ->> 'decidedOn' IS NULL
+          ORDER BY seq`,
+    params: [after, upTo, JSON.stringify(kinds)],
+    read: readEvents,
+  };
+}
