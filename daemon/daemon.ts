@@ -1,6 +1,7 @@
 // The composition root: builds the daemon, reloads it and stops it.
 import { Failure, messageOf } from '../rules/failure.ts';
 import { openDatabase } from '../state/database.ts';
+import { readDeskState } from '../state/desk.ts';
 import { lockState } from '../state/lock.ts';
 import { selectRemembered } from '../state/remembered.ts';
 import { select } from '../state/statement.ts';
@@ -55,6 +56,7 @@ export class Daemon implements Core {
     const alarms = (this.alarms = new Alarms(this, db));
     const engine = (this.#engine = createEngine(this));
     this.fleet = new Fleet({ clock, journal, alarms, engine }, select(db, selectRemembered()));
+    const deskState = readDeskState(db);
     db.close();
 
     store.onHealth = (problem) => alarms.set({ alarm: 'storage-failing' }, problem);
@@ -62,7 +64,7 @@ export class Daemon implements Core {
     journal.record({ kind: 'started', cause: `notrufd ${VERSION} started`, detail: { version: VERSION } });
     this.fleet.configure(config);
     this.requests = new Requests(this.fleet, journal, store, clock);
-    this.desk = new Desk(this.fleet, config);
+    this.desk = new Desk(this, deskState);
     this.calls = new CallLog(this);
     this.watch = new Watch(store, journal, clock);
     this.control = new ControlServer(log);

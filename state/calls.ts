@@ -1,7 +1,11 @@
+import type { CallFacts } from '../rules/profiles/facts/facts.ts';
 import type { Query, Statement } from './statement.ts';
 
 /** One call's set-up. The columns of the table say what each member is. */
-export interface CallRecord {
+export interface CallRecord extends Pick<
+  CallFacts,
+  'service' | 'origin' | 'access' | 'technology' | 'location' | 'locationBy'
+> {
   readonly at: number;
   readonly callHash: string;
   readonly role: 'redirect' | 'proxy';
@@ -13,6 +17,9 @@ export interface CallRecord {
   readonly reason: string | null;
   readonly status: number;
   readonly setupMs: number | null;
+  readonly priority: boolean;
+  readonly rule: string | null;
+  readonly queuedMs: number | null;
 }
 
 const COLUMNS: Readonly<Record<keyof CallRecord, string>> = {
@@ -27,6 +34,15 @@ const COLUMNS: Readonly<Record<keyof CallRecord, string>> = {
   reason: 'reason',
   status: 'status',
   setupMs: 'setup_ms',
+  service: 'service',
+  origin: 'origin',
+  access: 'access',
+  technology: 'technology',
+  location: 'location',
+  locationBy: 'location_by',
+  priority: 'priority',
+  rule: 'rule',
+  queuedMs: 'queued_ms',
 };
 
 const MEMBERS = Object.keys(COLUMNS) as (keyof CallRecord)[];
@@ -61,6 +77,7 @@ export function selectCalls({ connection, since = 0, limit = -1 }: CallFilter): 
     sql: `SELECT ${MEMBERS.map((member) => `${COLUMNS[member]} AS ${member}`).join(', ')} FROM calls
           WHERE at >= ? AND (? IS NULL OR ? IN (addressed, delivered)) ORDER BY at DESC, id DESC LIMIT ?`,
     params: [since, connection ?? null, connection ?? null, limit],
-    read: (rows) => (rows as CallRecord[]).reverse(),
+    read: (rows) =>
+      (rows as { priority: number }[]).reverse().map((row) => ({ ...row, priority: row.priority === 1 }) as CallRecord),
   };
 }

@@ -23,3 +23,24 @@ export function insertDialogHop({ callHash, hop, at }: DialogHop): Statement {
 export function deleteDialogHops(callHash: string): Statement {
   return { sql: 'DELETE FROM dialog_hops WHERE call_hash = ?', params: [callHash] };
 }
+
+/** A call that is up on a connection whose channels are counted. */
+export interface HeldChannel {
+  readonly dialog: string;
+  readonly connection: string;
+  readonly until: number;
+}
+
+export function selectHeldChannels(): Query<HeldChannel[]> {
+  const sql = 'SELECT dialog, connection, until FROM held_channels';
+  return { sql, params: [], read: (rows) => rows as HeldChannel[] };
+}
+
+export function replaceHeldChannel({ dialog, connection, until }: HeldChannel): Statement {
+  const sql = 'REPLACE INTO held_channels (dialog, connection, until) VALUES (?, ?, ?)';
+  return { sql, params: [dialog, connection, until] };
+}
+
+export function deleteHeldChannel(dialog: string): Statement {
+  return { sql: 'DELETE FROM held_channels WHERE dialog = ?', params: [dialog] };
+}

@@ -10,7 +10,7 @@ import type { Endpoint } from '../sip/flow.ts';
 import { headerValue } from '../sip/message.ts';
 import type { Answer } from '../sip/responses.ts';
 import { unescape } from '../sip/uri.ts';
-import type { Call, Plan } from './desk.ts';
+import { decidingRule, type Call, type Plan } from './desk.ts';
 import { subnetMatcher } from './sources.ts';
 
 const BATCH_MS = 500;
@@ -19,7 +19,8 @@ const PRUNE_MS = 1000;
 const PRUNE_ROWS = 5000;
 const LONGEST_TRUNK = 64;
 
-export type CallOutcome = Pick<CallRecord, 'at' | 'role' | 'delivered' | 'reason' | 'status' | 'setupMs'>;
+export type CallOutcome = Pick<CallRecord, 'at' | 'role' | 'delivered' | 'reason' | 'status' | 'setupMs'> &
+  Partial<Pick<CallRecord, 'rule' | 'queuedMs'>>;
 
 type Services = Pick<Core, 'config' | 'clock' | 'log' | 'store' | 'desk' | 'fleet'>;
 
@@ -45,15 +46,27 @@ export class CallLog {
   }
 
   /** A redirect server knows where it sent the call, not whether it got there. */
-  redirected(call: Call, source: Endpoint, { hops, reason }: Plan, { status }: Answer): void {
+  redirected(call: Call, source: Endpoint, plan: Plan, { status }: Answer): void {
+    const { hops, reason } = plan;
+    this.#core.desk.carryOut(call, plan);
     const delivered = hops[0]?.target.id ?? null;
     const at = this.#core.clock.utc();
-    this.record(call, source, { at, role: 'redirect', delivered, reason, status, setupMs: null });
+    this.record(call, source, {
+      at,
+      role: 'redirect',
+      delivered,
+      reason,
+      status,
+      setupMs: null,
+      rule: decidingRule(plan),
+    });
   }
 
-  record(call: Call, source: Endpoint, { at, role, delivered, reason, status, setupMs }: CallOutcome): void {
+  record(call: Call, source: Endpoint, outcome: CallOutcome): void {
+    const { at, role, delivered, reason, status, setupMs, rule = null, queuedMs = null } = outcome;
     const { desk, fleet, clock } = this.#core;
     const { request, addressed } = call;
+    const { service, origin, access, technology, location, locationBy } = desk.facts(call);
     const record: CallRecord = {
       at,
       callHash: callHash(headerValue(request, 'call-id') ?? ''),
@@ -69,6 +82,15 @@ export class CallLog {
           : (reason ?? (addressed === null ? 'no-connection' : null)),
       status,
       setupMs,
+      service,
+      origin,
+      access,
+      technology,
+      location,
+      locationBy,
+      priority: desk.hasPriority(call),
+      rule,
+      queuedMs,
     };
     if (this.#batch.push(record) >= BATCH_ROWS) this.flush();
     else this.#flushTimer ??= clock.after(BATCH_MS, () => this.flush());

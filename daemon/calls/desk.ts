@@ -1,20 +1,31 @@
 // Takes a call in and says where it goes. Every listener on every engine asks here, and it reads memory only.
+import { readFacts, type CallFacts } from '../../rules/profiles/facts/facts.ts';
+import { hasPriority } from '../../rules/profiles/facts/priority.ts';
+import type { Signalling } from '../../rules/profiles/facts/signalling.ts';
 import { PROFILES } from '../../rules/profiles/index.ts';
 import type { Profile } from '../../rules/profiles/profile.ts';
 import { addressedConnection, isEmergency, type Called } from '../../rules/routing/directory.ts';
-import { route, type Route } from '../../rules/routing/route.ts';
+import { NO_VERDICT, type Verdict } from '../../rules/routing/policies/evaluate.ts';
+import type { Rule } from '../../rules/routing/policies/policy.ts';
+import { routeCall, takesCalls, type CallRoute } from '../../rules/routing/route.ts';
+import type { DeskState } from '../../state/desk.ts';
 import type { Config } from '../config/config.ts';
+import type { Core } from '../core.ts';
 import type { Destination } from '../engine.ts';
 import type { Fleet } from '../monitor/fleet.ts';
+import { describeRule, Policies } from '../policies/policies.ts';
 import { listValues, parseAddress, type Via } from '../sip/fields.ts';
 import type { Endpoint } from '../sip/flow.ts';
 import { headerValue, type Request } from '../sip/message.ts';
 import { refusal, type Answer } from '../sip/responses.ts';
 import { defaultPort, parseUri } from '../sip/uri.ts';
 import { calledBy } from './called.ts';
+import { Channels } from './channels.ts';
 import { FarEnds } from './far-ends.ts';
 import { historyUris } from './history-info.ts';
 import { connectionHops, fallbackHop, type Hop } from './hops.ts';
+import { PriorityQueue } from './queue.ts';
+import { signallingOf } from './signalling.ts';
 import { subnetMatcher } from './sources.ts';
 
 export interface Call {
@@ -22,32 +33,77 @@ export interface Call {
   readonly called: Called;
   /** Null for an emergency call that is for none of our connections. */
   readonly addressed: string | null;
+  /** Made when a rule first asks. */
+  signalling?: Signalling;
 }
 
-export interface Plan extends Route {
+export interface Plan extends CallRoute {
   readonly hops: readonly Hop[];
+  /** What the route policies said. */
+  readonly verdict: Verdict;
 }
 
-export const NO_TARGET = refusal(480, 'no answering point can take this call');
+/** How far a call has come that the proxy carries. */
+export interface Progress {
+  /** The targets that have already had it from us. */
+  readonly tried?: ReadonlySet<string>;
+  /** The connection of which it has a channel. */
+  readonly holding?: string | undefined;
+  /** The queue has no room for it. */
+  readonly mustNotWait?: boolean;
+}
+
+export interface DeskServices extends Pick<Core, 'config' | 'clock' | 'log' | 'journal' | 'fleet'> {
+  readonly store: Pick<Core['store'], 'write' | 'writeBulk' | 'synced'>;
+  readonly alarms: Pick<Core['alarms'], 'set' | 'clearWhere'>;
+}
+
+const NONE: ReadonlySet<string> = new Set();
+
+/** The answer to a call whose plan has no hop. */
+export function noTarget({ verdict, full }: Plan): Answer {
+  if (verdict.busy) return refusal(600, 'a route policy says busy');
+  return refusal(480, full.length > 0 ? 'no channel is free' : 'no answering point can take this call');
+}
+
+/** The rule that sends the call to its first target, or makes it busy. */
+export function decidingRule({ verdict, targets: [first] }: Plan): string | null {
+  const match = verdict.matches.find(({ target, rule }) =>
+    first ? target === first.id : rule.course?.kind === 'busy',
+  );
+  return match ? describeRule(match.policy, match.rule) : null;
+}
 
 export class Desk {
+  readonly channels: Channels;
+  readonly queue: PriorityQueue;
+  readonly policies: Policies;
+
   readonly #fleet: Fleet;
   readonly #farEnds: FarEnds;
   #config: Config;
   #trusts: (address: string) => boolean = () => false;
 
   /** The fleet must have been configured. */
-  constructor(fleet: Fleet, config: Config) {
-    this.#fleet = fleet;
-    this.#farEnds = new FarEnds(fleet);
-    this.#config = config;
-    this.configure(config);
+  constructor(core: DeskServices, restored: DeskState) {
+    this.#fleet = core.fleet;
+    this.#farEnds = new FarEnds(core.fleet);
+    this.#config = core.config;
+    this.channels = new Channels(core, restored.channels);
+    const full = (id: string): boolean => this.channels.full(id);
+    this.queue = new PriorityQueue(core, full);
+    this.channels.onFree = (id) => this.queue.offer(id);
+    this.policies = new Policies(core, restored, full);
+    this.configure(core.config);
   }
 
+  /** `config` must already be the core's. */
   configure(config: Config): void {
     this.#config = config;
     this.#trusts = subnetMatcher(config.sip.trusted);
     this.#farEnds.rebuild();
+    this.policies.configure();
+    this.queue.changed();
   }
 
   get profile(): Profile {
@@ -90,9 +146,18 @@ export class Desk {
     return refusal(404, 'not an emergency number');
   }
 
-  /** `tried` names the targets that have already had this call from us. */
-  plan(call: Call, tried?: ReadonlySet<string>): Plan {
-    const found = this.#route(call, tried);
+  /** Routing needs none of this, so it is read after the answer. */
+  facts(call: Call): CallFacts {
+    return readFacts(this.profile, this.#signalling(call));
+  }
+
+  hasPriority(call: Call): boolean {
+    return hasPriority(this.#signalling(call), this.#config.priority.namespaces);
+  }
+
+  /** Where the call would go now. Asking changes nothing. */
+  plan(call: Call, progress: Progress = {}): Plan {
+    const found = this.#route(call, progress);
     const hops = found.targets.flatMap((target): Hop[] => {
       const connection = target.kind === 'connection' ? this.#fleet.connection(target.id) : undefined;
       if (connection) return connectionHops(call, target, connection, this.profile);
@@ -102,20 +167,54 @@ export class Desk {
     return { ...found, hops };
   }
 
+  /** What follows from a real call's plan: alarms and log lines. `done` keeps a rule from acting twice on one call. */
+  carryOut(call: Call, { verdict, full }: Plan, done?: Set<Rule>): void {
+    if (verdict !== NO_VERDICT) this.policies.carryOut(verdict, call.addressed, done ?? new Set());
+    for (const id of full) this.channels.turnedAway(id);
+  }
+
   /**
    * A connection that History-Info shows the call to have left is not offered it again, which would loop it between
    * two carriers. Rather than refuse the call, one that it has left only once gets a second chance.
    */
-  #route(call: Call, tried: ReadonlySet<string> | undefined): Route {
+  #route(call: Call, progress: Progress): Omit<Plan, 'hops'> {
+    const { tried = NONE } = progress;
     const left = historyUris(call.request)
       .map((uri) => this.#named(uri))
       .filter((id): id is string => id !== null && id !== call.addressed);
-    if (left.length === 0) return route(this.#fleet, call.addressed, tried);
-    const avoiding = (ids: string[]): Route => route(this.#fleet, call.addressed, new Set([...(tried ?? []), ...ids]));
-    const fresh = avoiding(left);
+    if (left.length === 0) return this.#decide(call, tried, progress);
+    const fresh = this.#decide(call, new Set([...tried, ...left]), progress);
     if (fresh.targets.some(({ id }) => id !== 'announcement')) return fresh;
     const once = new Set<string>();
-    return avoiding(left.filter((id) => once.has(id) || !once.add(id)));
+    return this.#decide(call, new Set([...tried, ...left.filter((id) => once.has(id) || !once.add(id))]), progress);
+  }
+
+  #decide(call: Call, tried: ReadonlySet<string>, { holding, mustNotWait }: Progress): Omit<Plan, 'hops'> {
+    const fleet = this.#fleet;
+    const { addressed } = call;
+    const full = (id: string): boolean => id !== holding && this.channels.full(id);
+    const usable = (id: string): boolean => !tried.has(id) && takesCalls(fleet, id) && !full(id);
+    const verdict = this.policies.concern(addressed)
+      ? this.policies.verdict(this.#signalling(call), addressed, usable)
+      : NO_VERDICT;
+    const found = routeCall(fleet, addressed, {
+      tried,
+      directed: verdict.matches.flatMap(({ target }) => target ?? []),
+      confined: verdict.busy,
+      full,
+      mayWait: () => !mustNotWait && this.hasPriority(call),
+      losesLocation: (id) => this.losesLocation(call, id),
+    });
+    return { ...found, verdict };
+  }
+
+  losesLocation(call: Call, id: string): boolean {
+    return this.#fleet.connection(id)?.config.isdn === true && this.profile.needsSip?.(this.#signalling(call)) === true;
+  }
+
+  #signalling(call: Call): Signalling {
+    const { request, called, addressed } = call;
+    return (call.signalling ??= signallingOf(request, called, this.#fleet.connection(addressed ?? '')?.config.number));
   }
 
   #lookUp(called: Called | undefined): string | null {

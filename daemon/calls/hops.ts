@@ -25,7 +25,7 @@ export function connectionHops(call: Call, target: Target, connection: Connectio
   const { number } = connection.config;
   const user = connection.id === call.addressed || number === undefined ? undefined : profile.redirectedNumber(number);
   return connection.paths
-    .filter(({ level }) => connection.fault || !level.held)
+    .filter(({ usable }) => connection.fault || usable)
     .map((path) => {
       const destination = path.config.target;
       return { target, path, destination, uri: addressed(pinned(destination, path.endpoint), call, user, profile) };

@@ -3,13 +3,14 @@ import { REDIRECT_CAUSE } from '../../rules/routing/route.ts';
 import { header } from '../sip/message.ts';
 import type { Answer } from '../sip/responses.ts';
 import { formatUri, withParam } from '../sip/uri.ts';
-import { NO_TARGET, type Call, type Plan } from './desk.ts';
+import { noTarget, type Call, type Plan } from './desk.ts';
 import { retarget } from './history-info.ts';
 
 /** A Contact for each hop, with falling `q` so that a switch tries them in turn rather than all at once. */
-export function redirectAnswer(call: Call, { hops, reason }: Plan, status: 300 | 302): Answer {
+export function redirectAnswer(call: Call, plan: Plan, status: 300 | 302): Answer {
+  const { hops, reason } = plan;
   const [first] = hops;
-  if (!first) return NO_TARGET;
+  if (!first) return noTarget(plan);
   const cause = reason !== null && first.target.id !== call.addressed ? String(REDIRECT_CAUSE[reason]) : undefined;
   const history = cause === undefined ? undefined : retarget(call.request);
   const uris = hops.map(({ uri }) => formatUri(cause === undefined ? uri : withParam(uri, 'cause', cause)));

@@ -1,6 +1,115 @@
+// The keys for route policies, priority calls and the count of channels.
+import { z } from 'zod';
+import { Failure } from '../../rules/failure.ts';
+import { DEFAULT_PRIORITY_NAMESPACES } from '../../rules/profiles/facts/priority.ts';
+import { describePolicy, inForce, type Policy } from '../../rules/routing/policies/policy.ts';
+import { parseJson, readPolicy } from '../../rules/routing/policies/read-policy.ts';
+import { Names } from '../policies/names.ts';
+import { misfit, Shelf } from '../policies/shelf.ts';
+import { authorityOf, type Authority } from '../policies/signature.ts';
+import { readTextFile } from '../text-file.ts';
 import type { Config } from './config.ts';
+import { duration, field, integer, list, path, section } from './fields.ts';
 import type { Findings } from './findings.ts';
 
-export const policiesFields = (dir: string): object => (dir ? {} : {});
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
 
-export const checkPolicies: (config: Config, findings: Findings) => void = () => undefined;
+export interface PolicyFile {
+  readonly path: string;
+  readonly policies: readonly Policy[];
+}
+
+/** What `read` makes of the file named. */
+function file<T>(dir: string, read: (text: string, path: string) => T): z.ZodType<T> {
+  return path(dir).transform((name, context) => {
+    try {
+      return read(readTextFile(name), name);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      context.addIssue({ code: 'custom', message: `(${name}): ${error.message}` });
+      return z.NEVER;
+    }
+  });
+}
+
+/** A file holds one policy, or a list of them. */
+function readPolicyFile(text: string, path: string): PolicyFile {
+  const documents = [parseJson(text, 'it')].flat();
+  if (documents.some((each) => typeof each === 'object' && each !== null && 'signature' in each && 'payload' in each)) {
+    throw new Failure('it is a signed policy; send it to the Policy Store, or put its payload into the file');
+  }
+  return { path, policies: documents.map(readPolicy) };
+}
+
+function readAuthorities(text: string): Authority[] {
+  const found = text.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
+  if (!found) throw new Failure('it holds no certificate in PEM');
+  try {
+    return found.map(authorityOf);
+  } catch {
+    throw new Failure('a certificate in it is damaged; fetch it again');
+  }
+}
+
+const namespace = field('a namespace of Resource-Priority, such as ets', (text) =>
+  /^[\w!%*+`'~-]+$/.test(text) ? text.toLowerCase() : undefined,
+);
+
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
+export function policiesFields(dir: string) {
+  return {
+    policies: section({
+      files: list(file(dir, readPolicyFile)),
+      authorities: list(file(dir, readAuthorities)).transform((files) => files.flat()),
+    }).prefault({}),
+    priority: section({
+      namespaces: list(namespace)
+        .unwrap()
+        .default([...DEFAULT_PRIORITY_NAMESPACES]),
+      queueSize: integer(0, 1000).default(100),
+      t9: duration(100, HOUR).default(90_000),
+    }).prefault({}),
+    channels: section({
+      longestCall: duration(100, 24 * HOUR).default(2 * HOUR),
+      checkEvery: duration(0, HOUR).default(MINUTE),
+    }).prefault({}),
+  };
+}
+
+export function checkPolicies(config: Config, findings: Findings): void {
+  const { files, authorities } = config.policies;
+  const proxied = config.sip.listen.some(({ role }) => role === 'proxy');
+  const counted = config.connections.findIndex(({ channels }) => channels !== undefined);
+  if (counted !== -1 && !proxied) {
+    findings.warning(
+      ['connections', counted, 'channels'],
+      'only a proxy listener counts channels; add one to sip.listen',
+    );
+  }
+  if (files.length === 0) return;
+
+  const names = new Names(config);
+  const shelf = new Shelf(
+    files.flatMap(({ policies }) => policies),
+    names,
+  );
+  const seen = new Set<string>();
+  for (const [index, { path, policies }] of files.entries()) {
+    const at = ['policies', 'files', index];
+    for (const policy of policies) {
+      const name = describePolicy(policy);
+      if (!inForce(policy, Date.now())) {
+        findings.warning(at, `${path}: ${name} has expired and is not in force; renew or remove it`);
+        continue;
+      }
+      const problem = seen.has(name) ? 'it is given twice; remove one' : misfit(policy, names);
+      if (problem !== undefined) findings.error(at, `${path}: ${name}: ${problem}`);
+      seen.add(name);
+      // With authorities, what it invokes may come from the store.
+      const lacking = shelf.lacks(policy);
+      if (lacking !== undefined)
+        findings[authorities.length > 0 ? 'warning' : 'error'](at, `${path}: ${lacking}; add it`);
+    }
+  }
+}

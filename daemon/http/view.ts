@@ -22,6 +22,7 @@ const OWN_ALARMS: Readonly<Partial<Record<AlarmName, true | string>>> = {
   'poor-quality': true,
   'dns-failing': true,
   'server-error': true,
+  'channels-full': true,
   'allowance-50': true,
   'allowance-80': true,
   'allowance-100': true,
@@ -31,6 +32,7 @@ const OWN_ALARMS: Readonly<Partial<Record<AlarmName, true | string>>> = {
 const OWN_EVENTS: ReadonlySet<string> = new Set([
   ...['added', 'retyped', 'removed', 'unknown', 'unavailable', 'available', 'stable', 'silent-invite'],
   ...['path-unavailable', 'path-available', 'path-stable', 'request-on', 'request-off', 'redirect-on', 'redirect-off'],
+  ...['service-state-set', 'service-state-cleared'],
   ...['alarm-raised', 'alarm-acknowledged', 'alarm-cleared'],
 ]);
 

@@ -3,9 +3,11 @@ import { Failure } from '../../rules/failure.ts';
 import { availabilityReport, type AvailabilityReport } from '../../rules/reports/availability.ts';
 import { parseMonth, periodNamed } from '../../rules/reports/calendar.ts';
 import { replayJournal } from '../../rules/reports/history.ts';
+import { locationReport, type LocationReport } from '../../rules/reports/location.ts';
 import { connectionRecords, type ConnectionRecord } from '../../rules/reports/records.ts';
 import { SAME_ID_MS } from '../../rules/reports/tdm-calls.ts';
 import { TDM_ZONE, tdmReport, type TdmReport } from '../../rules/reports/tdm.ts';
+import { readLocatedCalls } from '../../state/call-locations.ts';
 import { readCallRecords, readRecordedHours } from '../../state/call-records.ts';
 import type { Database } from '../../state/database.ts';
 import { readImported, readJournal } from '../../state/history.ts';
@@ -38,13 +40,25 @@ export function gatherRecords({ db, settings }: Context, from: number, only?: re
   return only ? records.filter(({ id }) => only.includes(id)) : records;
 }
 
-export function gatherAvailability(context: Context, year: number, only?: readonly string[]): AvailabilityReport {
-  const { settings, now } = context;
+function yearOf({ settings, now }: Context, year: number): ReturnType<typeof periodNamed> {
   if (!Number.isInteger(year) || year < 1970 || year > 9999) throw new Failure(`${year} is not a year such as 2026`);
   const whole = periodNamed(String(year), 'year', settings.timeZone);
   if (whole.began > now) throw new Failure(`${year} has not begun; name this year or an earlier one`);
+  return whole;
+}
+
+export function gatherAvailability(context: Context, year: number, only?: readonly string[]): AvailabilityReport {
+  const { settings, now } = context;
+  const whole = yearOf(context, year);
   const skippedLines = readSkippedLines(context.db, 'outages', whole);
   return availabilityReport(gatherRecords(context, whole.began, only), { ...settings, year, now, skippedLines });
+}
+
+export function gatherLocation(context: Context, year: number): LocationReport {
+  const { db, settings, now } = context;
+  const { began, ended } = yearOf(context, year);
+  const calls = readLocatedCalls(db, { began: began - SAME_ID_MS, ended });
+  return locationReport({ ...settings, year, now, trunks: settings.cdr.trunks, calls });
 }
 
 export function monthOf(text: string, now: number): ReturnType<typeof periodNamed> {

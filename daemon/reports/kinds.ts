@@ -2,9 +2,10 @@
 import { availabilityDocument } from '../../rules/reports/availability-document.ts';
 import type { ReportHead } from '../../rules/reports/availability.ts';
 import type { Document } from '../../rules/reports/document.ts';
+import { locationDocument } from '../../rules/reports/location-document.ts';
 import type { Language, Subject } from '../../rules/reports/request.ts';
 import { tdmDocument } from '../../rules/reports/tdm-document.ts';
-import { gatherAvailability, gatherTdm, type Context } from './gather.ts';
+import { gatherAvailability, gatherLocation, gatherTdm, type Context } from './gather.ts';
 
 export interface Report {
   /** Such as `tdm-2026-03`. */
@@ -29,6 +30,7 @@ function reportOf<Figures extends ReportHead>(
 const KINDS: Kinds = {
   availability: (context, { year, connections }) =>
     reportOf(`availability-${year}`, gatherAvailability(context, year, connections), availabilityDocument),
+  location: (context, { year }) => reportOf(`location-${year}`, gatherLocation(context, year), locationDocument),
   tdm: async (context, { month }) => {
     const figures = await gatherTdm(context, month);
     return reportOf(`tdm-${figures.month}`, figures, tdmDocument);

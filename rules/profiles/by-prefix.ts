@@ -3,7 +3,7 @@ import { isEmergencyUrn } from '../routing/directory.ts';
 import type { Profile } from './profile.ts';
 
 /** What the profiles share whose connections are addressed by a called-number prefix or a service URN. */
-export function byPrefix(countryCode: RegExp): Omit<Profile, 'name' | 'timeZone' | 'emergencyNumbers'> {
+export function byPrefix(countryCode: RegExp): Omit<Profile, 'name' | 'timeZone' | 'emergencyNumbers' | 'read'> {
   const nationalForm = (number: string): string => number.replace(countryCode, '');
   return {
     timings: N6_TIMINGS,

@@ -1,4 +1,6 @@
 import { N6_TIMINGS } from '../monitoring/timings.ts';
+import type { Evidence, NationalFacts } from './facts/facts.ts';
+import { userToUser } from './facts/user-to-user.ts';
 import type { Profile } from './profile.ts';
 
 /** TR Notruf 4.2.1: an area code, two hexadecimal Cs, and one or two digits. */
@@ -7,6 +9,19 @@ const CODE = /^([1-9]\d{1,4})CC(\d{1,2})$/;
 /** 7.1.4: the routing number 1982, then the code's digits. */
 function routingNumber(code: string): string | undefined {
   return CODE.test(code) ? code.replace(CODE, '1982$1$2') : undefined;
+}
+
+function read({ call, numbers, provider }: Evidence): NationalFacts {
+  const uui = userToUser(call);
+  // The routing number does not tell police from fire brigade, and only the Cs show where its area code ends.
+  const dialled = numbers.find((number) => number === '112' || number === '110');
+  const code = call.called.kind === 'number' ? /^(?:\+49|0049|0)?(\d+)CC/i.exec(call.called.routingNumber ?? '') : null;
+  return {
+    service: uui?.ecall ? 'ecall' : dialled,
+    origin: uui?.provider ?? provider,
+    area: code?.[1] ?? CODE.exec(call.connectionNumber?.toUpperCase() ?? '')?.[1],
+    sighting: uui?.sighting,
+  };
 }
 
 export const de: Profile = {
@@ -30,4 +45,5 @@ export const de: Profile = {
     const code = number.toUpperCase();
     return `+49${routingNumber(code) ?? code};rn=+49${code}`;
   },
+  read,
 };

@@ -1,5 +1,41 @@
+// The ECAS specification "Mobile Location Information, Part I: Transfer", issue 5.2.
 import { byPrefix } from './by-prefix.ts';
+import { accessNetworks, mobileNetwork } from './facts/access-network.ts';
+import type { Evidence, NationalFacts } from './facts/facts.ts';
+import type { Sighting } from './facts/place.ts';
 import type { Profile } from './profile.ts';
+
+/** 4.1: the short code, MCC and MNC, then five digits each of location area and cell. */
+const MOBILE_NUMBER = /^\d{3}(272)(\d\d)(\d*)$/;
+
+function cellInNumber(mcc: string, mnc: string, digits: string): Sighting {
+  const by = 'called-number';
+  // 4.3 reserves 65533 65534 for Wi-Fi, and the example in 3.3 has 65535 65534.
+  if (/^6553[35]65534$/.test(digits)) return { by, verdict: 'wifi', access: 'wifi' };
+  if (digits === '' || digits === '0000000000') {
+    return { by, verdict: 'missing', access: 'mobile', problem: 'the network has no cell to give (ECAS 4.4)' };
+  }
+  const [lac, ci] = [digits.slice(0, 5), digits.slice(5)];
+  if (digits.length === 10 && Number(lac) >= 1 && Number(lac) <= 65_532 && Number(ci) >= 1 && Number(ci) <= 65_533) {
+    return { by, verdict: 'provided', access: 'mobile', place: { shape: 'cell', mcc, mnc, lac, ci } };
+  }
+  const problem = digits.length === 10 ? 'its area or cell is out of range' : 'it does not have 18 digits';
+  return { by, verdict: 'error', access: 'mobile', problem: `${problem} (ECAS 4.1)` };
+}
+
+function read({ numbers, networks, provider }: Evidence): NationalFacts {
+  const [, mcc, mnc = '', digits = ''] = numbers.map((number) => MOBILE_NUMBER.exec(number)).find(Boolean) ?? [];
+  const sighting = mcc === undefined ? undefined : cellInNumber(mcc, mnc, digits);
+  const cell = sighting?.place ?? networks.find(({ place }) => place)?.place;
+  const area = cell?.lac ?? cell?.tac;
+  const code = numbers[0]?.slice(0, 3);
+  return {
+    service: code === '112' || code === '999' ? code : undefined,
+    origin: mcc === undefined ? (mobileNetwork(networks) ?? provider) : mcc + mnc,
+    area: typeof area === 'string' ? area : undefined,
+    sighting,
+  };
+}
 
 export const ie: Profile = {
   ...byPrefix(/^(\+|00)?353/),
@@ -7,4 +43,7 @@ export const ie: Profile = {
   timeZone: 'Europe/Dublin',
   // The short code may be followed by the digits of a cell or of a network.
   emergencyNumbers: /^(112|99[1279])\d*$/,
+  read,
+  // 3.2: SS7 has no room for the hexadecimal digits of such a cell.
+  needsSip: (call) => accessNetworks(call).some(({ place, technology }) => place && /[45]g/.test(technology ?? '')),
 };

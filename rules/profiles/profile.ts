@@ -1,4 +1,6 @@
 import type { Timings } from '../monitoring/timings.ts';
+import type { Evidence, NationalFacts } from './facts/facts.ts';
+import type { Signalling } from './facts/signalling.ts';
 
 export type ProfileName = 'de' | 'pt' | 'ie' | 'us';
 
@@ -26,4 +28,11 @@ export interface Profile {
   readonly numberHint: string;
   /** The number that a call redirected to this connection is addressed to. Undefined keeps the called number. */
   redirectedNumber(number: string): string | undefined;
+
+  /** The facts that calls carry in this country's own way. */
+  read(evidence: Evidence): NationalFacts;
+  /** Whether the call would lose its location on a connection that is reached over TDM. */
+  needsSip?(call: Signalling): boolean;
+  /** The Resource-Priority that the proxy gives every call. */
+  readonly resourcePriority?: string;
 }

@@ -1,5 +1,6 @@
 import { N6_TIMINGS } from '../monitoring/timings.ts';
 import { byPrefix } from './by-prefix.ts';
+import { mobileNetwork } from './facts/access-network.ts';
 import type { Profile } from './profile.ts';
 
 export const us: Profile = {
@@ -14,4 +15,8 @@ export const us: Profile = {
   // 9.2.3: a 300 whose Contact is the Route URI.
   redirectStatus: 300,
   routesByNextHop: true,
+  // 9.6.1.
+  resourcePriority: 'esnet.1',
+  // There is one emergency number, and `urn:service:sos` stands for it.
+  read: ({ provider, networks }) => ({ service: '911', origin: provider ?? mobileNetwork(networks) }),
 };

@@ -7,6 +7,7 @@ export type Language = (typeof LANGUAGES)[number];
 
 export type Subject =
   | { readonly kind: 'availability'; readonly year: number; readonly connections?: readonly string[] | undefined }
+  | { readonly kind: 'location'; readonly year: number }
   | { readonly kind: 'tdm'; readonly month: string };
 
 export interface Presentation {

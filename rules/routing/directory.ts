@@ -43,7 +43,9 @@ export function isEmergencyUrn(urn: string): boolean {
 function keysFor(profile: Profile, called: Called): string[] {
   if (called.kind === 'urn') {
     const labels = called.urn.slice(0, LONGEST_KEY).toLowerCase().split('.');
-    return labels.map((_, index) => labels.slice(0, labels.length - index).join('.'));
+    const keys = labels.map((_, index) => labels.slice(0, labels.length - index).join('.'));
+    // ATIS-0500032 clause 11: a test call takes the way of a real one, unless a connection is there for tests.
+    return labels[0] === 'urn:service:test' ? [...keys, ...keys.map((key) => key.replace(':test.', ':'))] : keys;
   }
   const numbers = numbersOf(profile, called);
   if (profile.matching === 'whole') return numbers;
@@ -54,7 +56,7 @@ function keysFor(profile: Profile, called: Called): string[] {
 }
 
 /** RFC 4694 routes by `rn` where there is one. */
-function numbersOf(profile: Profile, called: Called & { kind: 'number' }): string[] {
+export function numbersOf(profile: Profile, called: Called & { kind: 'number' }): string[] {
   return [called.routingNumber, called.number]
     .filter((number) => number !== undefined)
     .map((number) => profile.nationalForm(number.replace(/[-.() ]/g, '').toUpperCase()));

@@ -66,6 +66,80 @@ export function route(table: RoutingTable, addressed: string | null, tried: Read
   };
 }
 
+/** What sets one call apart from the others for its connection. */
+export interface Particulars {
+  readonly tried: ReadonlySet<string>;
+  /** The targets that its route policies name, in their order. */
+  readonly directed: readonly string[];
+  /** Its policies allow it no other target. */
+  readonly confined: boolean;
+  /** Whether a connection has no channel free. */
+  full(id: string): boolean;
+  /** Whether it may wait for a channel (ETSI EN 300 356-22). */
+  mayWait(): boolean;
+  /** Whether it would lose its location on the way to a connection (ECAS 3.2). */
+  losesLocation(id: string): boolean;
+}
+
+export type CallReason = RedirectReason | 'policy' | 'full';
+
+export interface CallRoute extends Omit<Route, 'reason'> {
+  readonly reason: CallReason | null;
+  /** The connections that would have come before the first target, had they a channel free. */
+  readonly full: readonly string[];
+  /** The call should wait for one of `full`. They lead `targets`, for a listener that cannot hold a call. */
+  readonly waits: boolean;
+}
+
+/** Whether a target takes calls, channels aside. */
+export function takesCalls(table: RoutingTable, id: string): boolean {
+  const connection = table.connection(id);
+  return connection ? !connection.fault && !connection.requested : table.fallbacks.some((each) => each === id);
+}
+
+/** `route` for one call: what its policies name comes first, and a connection that is full is passed over. */
+export function routeCall(table: RoutingTable, addressed: string | null, call: Particulars): CallRoute {
+  const directed = call.directed.filter((id) => !call.tried.has(id) && takesCalls(table, id));
+  const toTarget = (id: string): Target =>
+    table.connection(id) ? { kind: 'connection', id } : { kind: 'fallback', id: id as Fallback };
+
+  function candidates(without: ReadonlySet<string>): Route {
+    const ordinary = route(table, addressed, without);
+    const first = new Set(directed.filter((id) => !without.has(id)));
+    const rest = call.confined ? [] : ordinary.targets.filter(({ id }) => !first.has(id));
+    const lossy = ordinary.lastResort ? [] : rest.filter(({ id }) => id !== addressed && call.losesLocation(id));
+    const connections = rest.filter((each) => each.kind === 'connection' && !lossy.includes(each));
+    return {
+      targets: [
+        ...[...first].map(toTarget),
+        ...connections,
+        ...lossy,
+        ...rest.filter(({ kind }) => kind === 'fallback'),
+      ],
+      reason: ordinary.reason,
+      lastResort: first.size > 0 || call.confined ? null : ordinary.lastResort,
+    };
+  }
+
+  const full: string[] = [];
+  let without = call.tried;
+  let found = candidates(without);
+  for (let first = found.targets[0]; first && call.full(first.id); first = found.targets[0]) {
+    full.push(first.id);
+    found = candidates((without = new Set(without).add(first.id)));
+  }
+  const free = found.targets.filter(({ id }) => !call.full(id));
+  // An announcement is no answer to a call that can wait for a person.
+  const waits = full.length > 0 && (free[0]?.id ?? 'announcement') === 'announcement' && call.mayWait();
+  const targets = waits ? [...full.slice(0, MAX_CONNECTIONS_OFFERED).map(toTarget), ...free] : free;
+
+  const first = targets[0]?.id;
+  const steered = first === undefined ? call.confined : first !== addressed && directed.includes(first);
+  const overflowed = addressed !== null && full.includes(addressed);
+  const reason = overflowed ? 'full' : steered ? 'policy' : found.reason;
+  return { targets, reason, lastResort: waits ? null : found.lastResort, full, waits };
+}
+
 /** A connection and its substitutes, each once: mutual substitutes are normal. */
 function* chain(table: RoutingTable, first: string | null): Generator<[string, Routable]> {
   const seen = new Set<string>();
@@ -89,4 +163,9 @@ export function redirectOf({ targets, reason }: Route): Redirect | null {
 }
 
 /** RFC 4458 `cause` on the new target of a redirected call. */
-export const REDIRECT_CAUSE: Readonly<Record<RedirectReason, number>> = { fault: 503, request: 302 };
+export const REDIRECT_CAUSE: Readonly<Record<CallReason, number>> = {
+  fault: 503,
+  request: 302,
+  policy: 302,
+  full: 486,
+};

@@ -25,6 +25,15 @@ const ALLOWED = {
   'GET /v1/reports/tdm': 'viewer operator',
   'PUT /v1/connections/{id}/redirect': 'operator answering-point',
   'DELETE /v1/connections/{id}/redirect': 'operator answering-point',
+  'GET /v1/reports/location': 'viewer operator',
+  'GET /v1/connections/{id}/service-state': WATCHERS,
+  'PUT /v1/connections/{id}/service-state': 'operator answering-point',
+  'DELETE /v1/connections/{id}/service-state': 'operator answering-point',
+  'GET /PolicyStore/v1/Policies': WATCHERS,
+  'GET /PolicyStore/v1/PolicyEnums': WATCHERS,
+  'POST /PolicyStore/v1/Policies': 'operator answering-point',
+  'PUT /PolicyStore/v1/Policies': 'operator answering-point',
+  'DELETE /PolicyStore/v1/Policies': 'operator answering-point',
   'POST /v1/alarms/{id}/ack': 'operator',
   'POST /v1/connections/{id}/silent-invites': 'switch',
 };
@@ -40,7 +49,7 @@ test('each route lets in just the roles that the manual names', async () => {
   };
   const found = {};
   for (const [path, methods] of Object.entries<object>((await clients.viewer.get('/v1/openapi.json')).json.paths)) {
-    if (!path.startsWith('/v1') && !(`GET ${path}` in ALLOWED)) continue;
+    if (!path.includes('/v1') && !(`GET ${path}` in ALLOWED)) continue;
     for (const method of Object.keys(methods).map((each) => each.toUpperCase())) {
       const admitted = [];
       for (const [role, { headers }] of Object.entries(clients)) {

@@ -16,6 +16,7 @@ import { Watch } from '../../daemon/monitor/watch.ts';
 import { UdpSocket } from '../../daemon/sip/udp.ts';
 import { Transports } from '../../daemon/sip/transports.ts';
 import { openDatabase } from '../../state/database.ts';
+import { readDeskState } from '../../state/desk.ts';
 import { selectRemembered } from '../../state/remembered.ts';
 import { execute, select } from '../../state/statement.ts';
 import { scratchDir } from './processes.ts';
@@ -150,7 +151,7 @@ export class Rig {
     core.fleet = new Fleet({ ...core, engine }, select(this.db, selectRemembered()));
     core.fleet.configure(core.config);
     core.requests = new Requests(core.fleet, journal, store, clock);
-    core.desk = new Desk(core.fleet, core.config);
+    core.desk = new Desk(core, readDeskState(this.db));
     core.calls = new CallLog(core);
     core.calls.follow((record) => this.records.push(record));
     core.watch = new Watch(store, journal, clock);

@@ -1,4 +1,6 @@
 // One call from its INVITE to its final response: RFC 3261 16.7, trying one hop after another.
+import type { Timings } from '../../../rules/monitoring/timings.ts';
+import type { Rule } from '../../../rules/routing/policies/policy.ts';
 import { reroutes } from '../../../rules/routing/reroute.ts';
 import { REDIRECT_CAUSE } from '../../../rules/routing/route.ts';
 import type { Timer } from '../../clock.ts';
@@ -7,12 +9,14 @@ import type { Flow, Peer } from '../../sip/flow.ts';
 import type { Request, Response } from '../../sip/message.ts';
 import { responseTo, type Answer } from '../../sip/responses.ts';
 import type { ServerTransaction } from '../../sip/server-transaction.ts';
-import { NO_TARGET, type Call } from '../desk.ts';
+import type { Seizure } from '../channels.ts';
+import { decidingRule, noTarget, type Call, type Plan } from '../desk.ts';
 import type { Hop } from '../hops.ts';
 import { Attempt, type AttemptOwner, type Setback } from './attempt.ts';
 import type { ProxyContext } from './context.ts';
 import { returned } from './edits.ts';
 import { Invitation, type Arrival } from './invitation.ts';
+import { Waiting } from './waiting.ts';
 
 /** How long a cancelled call waits for the far end's 487, or for a 200 that crossed the CANCEL. */
 const CANCEL_WAIT_MS = 2000;
@@ -28,7 +32,11 @@ export class CallSetup implements AttemptOwner {
   readonly #startedAt: number;
   readonly #triedTargets = new Set<string>();
   readonly #triedPaths = new Set<Path | undefined>();
+  readonly #rulesDone = new Set<Rule>();
   #current: Attempt | undefined;
+  #channel: Seizure | undefined;
+  #waiting: Waiting | undefined;
+  #rule: string | null = null;
   /** Why the call first left the connection that it was addressed to. */
   #reason: string | null = null;
   #setupMs: number | null = null;
@@ -53,7 +61,7 @@ export class CallSetup implements AttemptOwner {
 
   inviteFor(attempt: Attempt, peer: Peer, flow: Flow): { branch: string; request: Request } {
     const redirected = this.#call.addressed !== null && attempt.hop.target.id !== this.#call.addressed;
-    const cause = REDIRECT_CAUSE[this.#reason === 'request' ? 'request' : 'fault'];
+    const cause = (REDIRECT_CAUSE as Partial<Record<string, number>>)[this.#reason ?? ''] ?? REDIRECT_CAUSE.fault;
     return this.#invitation.to(attempt.hop, peer, flow, redirected ? cause : undefined);
   }
 
@@ -94,17 +102,57 @@ export class CallSetup implements AttemptOwner {
     if (this.#cancelWait) return this.#refuse({ status: 487 });
     const { desk } = this.#context.core;
     for (;;) {
-      const { hops, reason } = desk.plan(this.#call, this.#triedTargets);
-      const target = hops[0]?.target.id;
-      if (target !== this.#call.addressed) this.#reason ??= why ?? reason;
-      if (target === undefined) return this.#refuse(NO_TARGET);
-      const hop = hops.find((each) => each.target.id === target && !(each.path && this.#triedPaths.has(each.path)));
+      const mustNotWait = !desk.queue.admits(this.#waiting);
+      const plan = desk.plan(this.#call, {
+        tried: this.#triedTargets,
+        holding: this.#channel?.connection,
+        mustNotWait,
+      });
+      desk.carryOut(this.#call, plan, this.#rulesDone);
+      const target = plan.hops[0]?.target.id;
+      if (plan.waits) return this.#wait(plan);
+      this.#rule = decidingRule(plan) ?? this.#rule;
+      if (target !== this.#call.addressed) this.#reason ??= why ?? plan.reason;
+      if (target === undefined) return this.#refuse(noTarget(plan));
+      const hop = plan.hops.find(
+        (each) => each.target.id === target && !(each.path && this.#triedPaths.has(each.path)),
+      );
       if (hop) {
-        this.#current = new Attempt(this.#context, this, hop, this.#settings(hop).timings);
-        return;
+        this.#waiting?.leave();
+        this.#current = new Attempt(this.#context, this, hop, this.#timings(hop, plan));
+        return this.#occupy(target);
       }
       this.#triedTargets.add(target);
     }
+  }
+
+  /** The old channel is given up last, as a call in the queue takes it at once. */
+  #occupy(target: string | undefined): void {
+    const before = this.#channel;
+    if (before?.connection === target) return;
+    this.#channel = target === undefined ? undefined : this.#context.core.desk.channels.seize(target);
+    before?.release();
+  }
+
+  #wait({ full }: Plan): void {
+    this.#current = undefined;
+    this.#waiting ??= new Waiting(this.#context.core, {
+      retry: () => this.#moveOn(),
+      tell: (answer) => this.#transaction.respond(responseTo(this.#call.request, answer)),
+      refuse: (answer) => {
+        this.#reason ??= 'full';
+        this.#refuse(answer);
+      },
+    });
+    this.#waiting.waitFor(full);
+    this.#occupy(undefined);
+  }
+
+  /** The `rnaTimer` of a RouteAction says how long its target may ring. */
+  #timings(hop: Hop, { verdict }: Plan): Timings {
+    const { timings } = this.#settings(hop);
+    const course = verdict.matches.find(({ target }) => target === hop.target.id)?.rule.course;
+    return course?.kind === 'route' && course.ringFor ? { ...timings, ringTimeout: course.ringFor } : timings;
   }
 
   #settings({ target }: Hop): Pick<ProxyContext['core']['config'], 'timings'> & { rerouteOn: readonly string[] } {
@@ -128,8 +176,19 @@ export class CallSetup implements AttemptOwner {
   #finish(status: number, delivered: string | null): void {
     this.#current = undefined;
     this.#cancelWait?.cancel();
+    this.#waiting?.leave();
+    this.#occupy(undefined);
     if (status >= 300) this.#context.dialogHops.forget(this.#call.request);
-    const outcome = { at: this.#at, delivered, reason: this.#reason, status, setupMs: this.#setupMs };
+    const queuedMs = this.#waiting ? Math.round(this.#waiting.waitedMs) : null;
+    const outcome = {
+      at: this.#at,
+      delivered,
+      reason: this.#reason,
+      status,
+      setupMs: this.#setupMs,
+      rule: this.#rule,
+      queuedMs,
+    };
     this.#context.core.calls.record(this.#call, this.#arrival.sender, { role: 'proxy', ...outcome });
     this.#done();
   }

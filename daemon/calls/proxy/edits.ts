@@ -1,5 +1,5 @@
 // The changes that a proxy makes to a message (RFC 3261 16.6, 16.7). Every other byte stays as it came, and where it was.
-import { split } from '../../sip/fields.ts';
+import { listValues, split } from '../../sip/fields.ts';
 import type { Transport } from '../../sip/uri.ts';
 import {
   contentLength,
@@ -37,6 +37,19 @@ export function forwarded(request: Request, { uri, onTop, headers, atEnd = [], t
   const counted = index === -1 ? [maxForwards, ...headers] : headers.with(index, maxForwards);
   const startLine = uri === request.uri ? request.startLine : requestLine(request.method, uri);
   return framed({ ...request, uri, startLine, headers: [...onTop, ...terminated(counted), ...atEnd] }, transport);
+}
+
+/**
+ * ATIS-0500032 9.6.1: the request's headers, with `priority` as its Resource-Priority. The Identity that signed
+ * another value (RFC 8443) goes with that value.
+ */
+export function withResourcePriority(request: Request, priority: string | undefined): readonly Header[] {
+  if (priority === undefined) return request.headers;
+  const given = listValues(request, 'resource-priority');
+  if (given.length > 0 && given.every((value) => value.toLowerCase() === priority)) return request.headers;
+  const stale = ({ name, value }: Header): boolean =>
+    name === 'resource-priority' || (name === 'identity' && given.length > 0 && /;\s*ppt\s*=\s*"?rph\b/i.test(value));
+  return [...terminated(request.headers.filter((each) => !stale(each))), header('Resource-Priority', priority)];
 }
 
 /** The response without our Via. A 503 would tell the caller's switch that we are out of service (16.7 step 6). */

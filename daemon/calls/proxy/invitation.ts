@@ -10,7 +10,8 @@ import type { Hop } from '../hops.ts';
 import type { ProxyContext } from './context.ts';
 import { calleeHop, callerHop } from './dialog-hops.ts';
 import { recordRoute, type Neighbour } from './dialog-route.ts';
-import { forwarded } from './edits.ts';
+import { forwarded, withResourcePriority } from './edits.ts';
+import { dialogOf, holdChannel } from './held-calls.ts';
 
 export interface Arrival {
   readonly sender: Neighbour;
@@ -24,6 +25,8 @@ export class Invitation {
   readonly #request: Request;
   readonly #arrival: Arrival;
   readonly #redirectedTo: string[] = [];
+  /** A 2xx that is repeated after the BYE must not take a channel again. */
+  readonly #counted = new Set<string>();
   readonly #sent = new Map<Hop, { neighbour: Neighbour; signature: string }>();
 
   constructor(context: ProxyContext, { request }: Call, arrival: Arrival) {
@@ -53,20 +56,27 @@ export class Invitation {
         uri: byRoute ? request.uri : target,
         onTop: [...route, ...record, viaFor(flow, branch)],
         // The way on is ours to choose: a Route from the caller would have the answering point relay the call.
-        headers: request.headers.filter(({ name }) => name !== 'route'),
+        headers: withResourcePriority(request, this.#context.core.desk.profile.resourcePriority).filter(
+          ({ name }) => name !== 'route',
+        ),
         atEnd: cause === undefined ? undefined : this.#history(target),
         transport,
       }),
     };
   }
 
-  /** A response that sets a dialog up tells where each party takes requests. */
+  /** A response that sets a dialog up tells where each party takes requests, and a 2xx that a channel is in use. */
   answeredBy(hop: Hop, response: Response): void {
     const sent = this.#sent.get(hop);
     if (!sent) return;
     const { dialogHops } = this.#context;
     dialogHops.learn(this.#request, 'caller', this.#arrival.sender, callerHop(this.#request));
     dialogHops.learn(this.#request, 'callee', sent.neighbour, calleeHop(response, sent.signature));
+    const { id } = hop.target;
+    if (response.status < 200 || this.#context.core.fleet.connection(id)?.config.channels === undefined) return;
+    const dialog = dialogOf(response);
+    if (!this.#counted.has(dialog)) holdChannel(this.#context, id, response, sent);
+    this.#counted.add(dialog);
   }
 
   #history(target: string): Header[] {

@@ -8,6 +8,7 @@ import type { SipStack } from '../../sip/stack.ts';
 import type { Incoming } from '../../sip/transactions.ts';
 import { defaultPort } from '../../sip/uri.ts';
 import type { Call } from '../desk.ts';
+import { redirectAnswer } from '../redirect.ts';
 import { CallSetup } from './call-setup.ts';
 import type { ProxyContext } from './context.ts';
 import { DialogHops } from './dialog-hops.ts';
@@ -63,7 +64,8 @@ export class Proxy implements ProxyContext {
 
   /** Resolves when nothing is pending, or after `timeout`. */
   drain(timeout: number): Promise<void> {
-    const { clock, log } = this.core;
+    const { clock, log, desk } = this.core;
+    desk.queue.close();
     return new Promise((resolve) => {
       this.#onIdle = () => clock.at(this.#lastDoneAt + ACK_WAIT_MS, () => this.#pending === 0 && resolve());
       clock.after(timeout, resolve);
@@ -77,7 +79,7 @@ export class Proxy implements ProxyContext {
     const { request, flow, via } = incoming;
     if (this.draining) return incoming.reply(refusal(503, 'shutting down'));
     const transaction = incoming.begin();
-    if (!transaction) return incoming.reply(refusal(503, 'too many transactions'));
+    if (!transaction) return this.#overloaded(incoming, call);
     const loopMark = this.seal.loopMark(call.addressed);
     const looped = request.headers.some(({ name, value }) => name === 'via' && value.includes(loopMark));
     if (looped || hopsLeft(request) === 0) {
@@ -96,6 +98,16 @@ export class Proxy implements ProxyContext {
         new CallSetup(this, call, { sender, local, loopMark }, transaction).start();
         if (cancelled) transaction.onCancel?.();
       });
+  }
+
+  /** A priority call is exempt from overload control. With no room to carry it, it is at least told where to go. */
+  #overloaded(incoming: Incoming, call: Call): void {
+    const { desk, calls } = this.core;
+    if (!desk.hasPriority(call)) return incoming.reply(refusal(503, 'too many transactions'));
+    const plan = desk.plan(call);
+    const answer = redirectAnswer(call, plan, desk.profile.redirectStatus);
+    incoming.reply(answer);
+    calls.redirected(call, incoming.flow.remote, plan, answer);
   }
 
   /** Relays a request that proves its dialog to be ours, and returns whether it did. */

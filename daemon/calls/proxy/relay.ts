@@ -11,6 +11,7 @@ import type { ProxyContext } from './context.ts';
 import { contactOf } from './dialog-hops.ts';
 import type { InDialog } from './dialog-route.ts';
 import { forwarded, returned } from './edits.ts';
+import { noteOutcome } from './held-calls.ts';
 
 /** Timer C (RFC 3261 16.6 step 11), for a re-INVITE that is left without a final response. */
 const TIMER_C_MS = 185_000;
@@ -38,8 +39,9 @@ export function relay(context: ProxyContext, incoming: Incoming, dialog: InDialo
   let cancelForwarded = (): void => end({ status: 487 });
   let attempts = 0;
 
-  function end(answer?: Answer): void {
+  function end(answer?: Answer, response?: Response): void {
     if (answer) transaction?.respond(responseTo(request, answer));
+    noteOutcome(context, request, response);
     timerC?.cancel();
     done();
   }
@@ -56,7 +58,7 @@ export function relay(context: ProxyContext, incoming: Incoming, dialog: InDialo
     transaction?.respond(returned(response, incoming.flow.transport));
     if (response.status < 200) return;
     if (request.method === 'BYE' && response.status < 300) dialogHops.forget(request);
-    end();
+    end(undefined, response);
   }
 
   function send(flow: Flow): void {

@@ -13,12 +13,33 @@ export function callsCommand(program: Command): void {
       const calls = await withDatabase(listing.stateDir, (db) => select(db, selectCalls(listing)));
       if (options.json) printJson(calls.map((call) => ({ ...call, at: isoTime(call.at) })));
       else {
-        const rows = calls.map(({ at, trunk, called, addressed, delivered, reason, status, setupMs }) => [
-          localTime(at, listing.timeZone),
-          ...[trunk, called, addressed, delivered, reason, status].map((value) => String(value ?? '-')),
-          setupMs === null ? '-' : `${setupMs} ms`,
-        ]);
-        console.log(table([['TIME', 'TRUNK', 'CALLED', 'ADDRESSED', 'DELIVERED', 'WHY', 'STATUS', 'SET-UP'], ...rows]));
+        const rows = calls.map(
+          ({ at, trunk, called, service, origin, location, addressed, delivered, reason, status, setupMs }) => [
+            localTime(at, listing.timeZone),
+            ...[trunk, called, service, origin, location, addressed, delivered, reason, status].map((value) =>
+              String(value ?? '-'),
+            ),
+            setupMs === null ? '-' : `${setupMs} ms`,
+          ],
+        );
+        console.log(
+          table([
+            [
+              'TIME',
+              'TRUNK',
+              'CALLED',
+              'SERVICE',
+              'ORIGIN',
+              'LOCATION',
+              'ADDRESSED',
+              'DELIVERED',
+              'WHY',
+              'STATUS',
+              'SET-UP',
+            ],
+            ...rows,
+          ]),
+        );
       }
       sayIfCut(options, calls.length);
     },

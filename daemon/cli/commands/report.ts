@@ -22,6 +22,10 @@ function yearArgument(text: string): number {
   throw new InvalidArgumentError('It must be a year such as 2026.');
 }
 
+function yearOption(): Option {
+  return new Option('--year <year>', 'a calendar year').argParser(yearArgument).makeOptionMandatory();
+}
+
 export function reportCommands(program: Command): void {
   const parent = program.command('report').description('write a report for the regulator');
   const report = (name: Subject['kind'], description: string, ...own: Option[]): Command =>
@@ -39,10 +43,13 @@ export function reportCommands(program: Command): void {
   report(
     'availability',
     'the annual availability of each connection (TR Notruf 6.1)',
-    new Option('--year <year>', 'a calendar year').argParser(yearArgument).makeOptionMandatory(),
+    yearOption(),
     new Option('--connection <id>', 'only this connection; may be repeated').argParser(collect),
   ).action((options: Options & { year: number; connection?: string[] }) =>
     write({ kind: 'availability', year: options.year, connections: options.connection }, options),
+  );
+  report('location', "a year's share of calls without usable location (TR Notruf 5.2.3.4)", yearOption()).action(
+    (options: Options & { year: number }) => write({ kind: 'location', year: options.year }, options),
   );
   report(
     'tdm',

@@ -4,9 +4,11 @@ import { alarmRoutes } from './alarms.ts';
 import { consoleRoutes } from './console.ts';
 import { eventRoutes } from './events.ts';
 import { metricsRoutes } from './metrics.ts';
+import { policyStoreRoutes } from './policy-store.ts';
 import { redirectRoutes } from './redirects.ts';
 import { reportRoutes } from './reports.ts';
 import { routingRoutes } from './routing.ts';
+import { serviceStateRoutes } from './service-states.ts';
 import { statusStreamRoutes } from './status-stream.ts';
 import { statusRoutes } from './status.ts';
 
@@ -17,7 +19,9 @@ export const ROUTE_GROUPS: readonly RouteGroup[] = [
   eventRoutes,
   alarmRoutes,
   redirectRoutes,
+  serviceStateRoutes,
   routingRoutes,
+  policyStoreRoutes,
   reportRoutes,
   metricsRoutes,
   aboutRoutes,

@@ -18,6 +18,8 @@ const MAX_ASKED = 12;
 const MAX_ASKED_BY_A_TOKEN = 4;
 const PATIENCE_MS = 600_000;
 
+const calendarYear = z.string().regex(/^\d{4}$/, 'must be a year, such as 2026');
+
 const presentation = {
   format: z.enum(FORMATS).default('json'),
   lang: z.enum(LANGUAGES).optional(),
@@ -64,7 +66,7 @@ export const reportRoutes: RouteGroup = (api) => {
     summary: 'The annual availability (TR Notruf 6.1)',
     roles: WATCHERS,
     query: z.strictObject({
-      year: z.string().regex(/^\d{4}$/, 'must be a year, such as 2026'),
+      year: calendarYear,
       connection: several.optional().describe('Only these connections'),
       ...presentation,
     }),
@@ -87,6 +89,18 @@ export const reportRoutes: RouteGroup = (api) => {
         ]);
       });
     },
+  });
+
+  route(api, {
+    method: 'GET',
+    url: '/v1/reports/location',
+    name: 'getLocationReport',
+    summary: "A year's share of calls without usable location (TR Notruf 5.2.3.4)",
+    roles: ['viewer', 'operator'],
+    query: z.strictObject({ year: calendarYear, ...presentation }),
+    answer,
+    handle: ({ reply, token, query }) =>
+      send(reply, token, () => produceReport(core, { ...query, kind: 'location', year: Number(query.year) })),
   });
 
   route(api, {

@@ -1,12 +1,12 @@
 // For switches, and for people who ask what a switch would be told.
 import { z } from 'zod';
 import { ROLES } from '../../../state/tokens.ts';
-import type { Call, Plan } from '../../calls/desk.ts';
+import type { Call } from '../../calls/desk.ts';
+import { explainRoute, type RouteJson } from '../../calls/explanation.ts';
 import type { Core } from '../../core.ts';
 import type { Connection } from '../../monitor/connection.ts';
 import type { Path } from '../../monitor/path.ts';
 import type { Request } from '../../sip/message.ts';
-import { formatUri } from '../../sip/uri.ts';
 import { Refusal } from '../refusal.ts';
 import { route, type RouteGroup } from '../route.ts';
 import { connectionId, connectionParams, connectionSchema, redirectReason } from '../schemas.ts';
@@ -33,11 +33,31 @@ const question = z
 
 const routeSchema = z.object({
   addressed: z.string().nullable().describe('The connection that the call is for'),
-  reason: redirectReason.nullable().describe('Why it does not go there'),
+  reason: z
+    .enum([...redirectReason.options, 'policy', 'full'])
+    .nullable()
+    .describe('Why it does not go there'),
   lastResort: z.enum(['despite-request', 'cut-off']).nullable(),
   targets: z
     .array(z.object({ id: z.string(), path: z.string().nullable(), uri: z.string().nullable() }))
     .describe('In the order to try them; empty when the call can go nowhere'),
+  refusal: z.number().nullable().describe('The SIP status for a call that can go nowhere'),
+  rules: z
+    .array(
+      z.object({
+        policy: z.object({ type: z.string(), owner: z.string(), name: z.string() }),
+        id: z.string(),
+        priority: z.number(),
+        description: z.string().nullable(),
+        action: z.enum(['route', 'busy', 'invoke']).nullable(),
+        target: z.string().nullable(),
+        executed: z.boolean(),
+      }),
+    )
+    .readonly()
+    .optional()
+    .describe("The rules of route policies that match. Not for an answering point's token"),
+  why: z.array(z.string()).readonly().optional().describe("The decision in words. Not for an answering point's token"),
 });
 
 export const routingRoutes: RouteGroup = (api) => {
@@ -53,7 +73,7 @@ export const routingRoutes: RouteGroup = (api) => {
     answer: routeSchema,
     handle({ view, query }) {
       const call = callOf(core, view, query);
-      return routeJson(view, call, core.desk.plan(call));
+      return routeJson(view, explainRoute(core.desk, core.fleet, call));
     },
   });
 
@@ -114,17 +134,16 @@ function invite(uri: string): Request {
   return { kind: 'request', method: 'INVITE', uri, startLine, headers: [], blank: '\r\n', body: Buffer.alloc(0) };
 }
 
-function routeJson(view: View, { addressed }: Call, { reason, lastResort, hops }: Plan): z.output<typeof routeSchema> {
-  const targets = hops.map(({ target: { id }, path, uri }) =>
-    view.sees(id)
-      ? { id, path: path?.config.name ?? null, uri: formatUri(uri) }
-      : { id: view.target(id) ?? id, path: null, uri: null },
+function routeJson(view: View, route: RouteJson): z.output<typeof routeSchema> {
+  const { addressed, reason, lastResort, refusal, rules, why } = route;
+  const targets = route.targets.map((each) =>
+    view.sees(each.id) ? each : { id: view.target(each.id) ?? each.id, path: null, uri: null },
   );
-  if (!view.own) return { addressed, reason, lastResort, targets };
+  if (!view.own) return { addressed, reason, lastResort, targets, refusal, rules, why };
   // Who would come next, and why nobody does, is the state of other connections.
-  const first = hops[0]?.target.id;
+  const first = route.targets[0]?.id;
   const shown = view.sees(first ?? null) ? targets.filter(({ id }) => id === first) : targets.slice(0, 1);
-  return { addressed, reason, lastResort: null, targets: shown };
+  return { addressed, reason, lastResort: null, targets: shown, refusal };
 }
 
 function pathOf({ id, paths }: Connection, name: string | undefined): Path {

@@ -1,18 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { selectCalls } from '../../../state/calls.ts';
 import { select } from '../../../state/statement.ts';
+import { takesCalls } from '../../support/answering.ts';
 import { BINARY_BODY, PRECIOUS_HEADERS } from '../../support/invite.ts';
 import { BONN, KOELN } from '../../support/pair.ts';
 import { PROXY, Rig } from '../../support/rig.ts';
-
-/** Has a party answer each INVITE with `statuses`, and other requests as a user agent would. */
-function takesCalls(party, ...statuses: number[]) {
-  party.onRequest = (request) => {
-    if (request.method === 'INVITE') for (const status of statuses) request.reply(status, [`Contact: <${party.uri}>`]);
-    else if (request.method !== 'ACK') request.reply(200);
-    if (request.method === 'CANCEL') party.requests('INVITE').at(-1).reply(487);
-  };
-}
 
 async function dialled(koeln: number[], bonn: number[], settings = {}, headers: string[] = []) {
   const rig = await new Rig().start(settings);
@@ -447,6 +439,8 @@ describe('the record of a call', () => {
     expect(stored).toEqual([
       {
         at: Date.parse('2026-03-01'),
+        ...{ service: 'emergency', origin: null, access: 'unknown', technology: null, priority: false },
+        ...{ location: 'missing', locationBy: null, rule: null, queuedMs: null },
         callHash: expect.any(String),
         role: 'proxy',
         source: '192.0.2.9',

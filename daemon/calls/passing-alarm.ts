@@ -1,0 +1,44 @@
+import type { AlarmName, Condition } from '../../rules/monitoring/alarms.ts';
+import type { DeskServices } from './desk.ts';
+
+type Services = Pick<DeskServices, 'clock' | 'alarms'>;
+
+/** An alarm for something that happens to single calls. It stands until that has not happened for `quiet` ms. */
+export class PassingAlarm {
+  readonly #core: Services;
+  readonly #alarm: AlarmName;
+  readonly #quiet: number;
+  readonly #lastAt = new Map<string, number>();
+
+  /** One that outlasted a restart is cleared, unless it happens again in time. */
+  constructor(core: Services, alarm: AlarmName, quiet: number) {
+    this.#core = core;
+    this.#alarm = alarm;
+    this.#quiet = quiet;
+    core.clock.after(quiet, () =>
+      core.alarms.clearWhere((each) => each.alarm === alarm && !this.#lastAt.has(keyOf(each))),
+    );
+  }
+
+  /** While `lasting` says that its cause remains, it is not cleared. */
+  happened(about: Omit<Condition, 'alarm'>, text: string, lasting = (): boolean => false): void {
+    const { clock, alarms } = this.#core;
+    const condition = { ...about, alarm: this.#alarm };
+    const key = keyOf(condition);
+    const standing = this.#lastAt.has(key);
+    this.#lastAt.set(key, clock.now());
+    if (standing) return;
+    alarms.set(condition, text);
+    const review = (): void => {
+      const left = (this.#lastAt.get(key) ?? 0) + this.#quiet - clock.now();
+      if (left > 0 || lasting()) return void clock.after(left > 0 ? left : this.#quiet, review);
+      this.#lastAt.delete(key);
+      alarms.set(condition, null);
+    };
+    clock.after(this.#quiet, review);
+  }
+}
+
+function keyOf({ connection, subject }: Condition): string {
+  return `${connection ?? ''} ${subject ?? ''}`;
+}

@@ -1,0 +1,32 @@
+import type { BodyPart, Entry, Signalling } from '../../rules/profiles/facts/signalling.ts';
+import type { Called } from '../../rules/routing/directory.ts';
+import { listValues, parseAddress, parseVia } from '../sip/fields.ts';
+import { headerName, type Request } from '../sip/message.ts';
+import { bodyParts } from './body-parts.ts';
+import { calledBy } from './called.ts';
+
+const MAX_ENTRIES = 64;
+
+/** An INVITE for the rules to read. Its body is taken apart once, when it is first asked for. */
+export function signallingOf(request: Request, called: Called, connectionNumber: string | undefined): Signalling {
+  let parts: BodyPart[] | undefined;
+  let viaHosts: string[] | undefined;
+  return {
+    uri: request.uri,
+    called,
+    connectionNumber,
+    headers(name) {
+      const long = headerName(name);
+      return request.headers.filter((each) => each.name === long).map(({ value }) => value);
+    },
+    values: (name) => listValues(request, headerName(name)),
+    entries: (name) => listValues(request, name).slice(0, MAX_ENTRIES).map(entryOf),
+    viaHosts: () => (viaHosts ??= listValues(request, 'via').flatMap((via) => parseVia(via)?.host.toLowerCase() ?? [])),
+    parts: () => (parts ??= bodyParts(request)),
+  };
+}
+
+function entryOf(value: string): Entry {
+  const { uri, params } = parseAddress(value);
+  return { uri, params, called: () => calledBy(uri) };
+}

@@ -1,0 +1,53 @@
+// The service states that answering points have set themselves. `declare` is the only way to change one.
+import { Failure } from '../../rules/failure.ts';
+import { isoTime } from '../../rules/time.ts';
+import type { Declaration, PolicyDetails } from '../../state/policies.ts';
+import type { DeskServices } from '../calls/desk.ts';
+import { confirmStored } from './confirm-stored.ts';
+
+export class Declarations {
+  readonly #core: DeskServices;
+  readonly #declared: Map<string, Declaration>;
+
+  constructor(core: DeskServices, restored: ReadonlyMap<string, Declaration>) {
+    this.#core = core;
+    this.#declared = new Map(restored);
+  }
+
+  of(connection: string): Declaration | undefined {
+    const declaration = this.#declared.get(connection);
+    return declaration && this.#core.clock.utc() < (declaration.until ?? Infinity) ? declaration : undefined;
+  }
+
+  /** Null takes it back. It holds at once, and resolves when it is on disk. */
+  async declare(
+    connection: string,
+    what: Pick<Declaration, 'state' | 'until'> | null,
+    { by, reason }: { readonly by: string; readonly reason?: string | undefined },
+  ): Promise<void> {
+    const { clock, journal, store } = this.#core;
+    const cause = reason?.trim() ? reason : 'no reason given';
+    const at = clock.utc();
+    if (what) {
+      const { state, until } = what;
+      if (until !== null && until <= at) throw new Failure(`${isoTime(until)} is in the past; name a later time`);
+      this.#declared.set(connection, { state, until, by, reason: cause, since: at });
+      const detail = { state, until };
+      journal.record<PolicyDetails>({ kind: 'service-state-set', at, connection, author: by, cause, detail });
+    } else if (this.#declared.has(connection)) this.#clear(connection, by, cause);
+    await confirmStored(store);
+  }
+
+  /** Writes the end of those whose time has run out into the journal, and forgets those of removed connections. */
+  expire(): void {
+    for (const [connection, { until }] of this.#declared) {
+      if (!this.#core.fleet.connection(connection)) this.#declared.delete(connection);
+      else if (!this.of(connection)) this.#clear(connection, null, `its time ran out at ${isoTime(until ?? 0)}`);
+    }
+  }
+
+  #clear(connection: string, author: string | null, cause: string): void {
+    this.#declared.delete(connection);
+    this.#core.journal.record<PolicyDetails>({ kind: 'service-state-cleared', connection, author, cause });
+  }
+}

@@ -1,0 +1,59 @@
+// A quick look at XML from a call: no tree is built, and no entity is ever expanded.
+
+export const MAX_XML_BYTES = 64 * 1024;
+export const MAX_XML_DEPTH = 32;
+
+const SECTIONS = [
+  ['<!--', '-->'],
+  ['<![CDATA[', ']]>'],
+  ['<?', '?>'],
+] as const;
+
+const TAG = /<(\/?)([^\s<>/"']+)(?:\s(?:[^<>"']|"[^<"]*"|'[^<']*')*|\/)?>/y;
+
+/**
+ * The first text in each element, by the element's name without its prefix; or why the document is not read.
+ * It takes time linear in the size.
+ */
+export function skim(xml: string): { readonly texts: ReadonlyMap<string, string> } | { readonly problem: string } {
+  if (xml.length > MAX_XML_BYTES) return { problem: `its XML is larger than ${MAX_XML_BYTES / 1024} kB` };
+  const malformed = { problem: 'its XML is not well-formed' };
+  const texts = new Map<string, string>();
+  const open: string[] = [];
+  let text = '';
+  for (let from = 0, at = xml.indexOf('<'); at !== -1; at = xml.indexOf('<', from)) {
+    text += xml.slice(from, at);
+    if (xml[at + 1] === '!' || xml[at + 1] === '?') {
+      const [opener, closer] = SECTIONS.find(([start]) => xml.startsWith(start, at)) ?? [];
+      if (opener === undefined) return { problem: 'its XML declares a document type or an entity' };
+      const end = xml.indexOf(closer, at + opener.length);
+      if (end === -1) return malformed;
+      if (closer === ']]>') text += xml.slice(at + opener.length, end);
+      from = end + closer.length;
+      continue;
+    }
+    TAG.lastIndex = at;
+    const [, closing, name] = TAG.exec(xml) ?? [];
+    if (name === undefined) return malformed;
+    from = TAG.lastIndex;
+    if (closing) {
+      if (open.pop() !== name) return malformed;
+      const value = text === '' ? '' : text.replace(/[ \t\r\n]+/g, ' ').replace(/^ | $/g, '');
+      const local = value === '' ? '' : name.slice(name.indexOf(':') + 1);
+      if (value !== '' && !texts.has(local)) texts.set(local, value);
+    } else if (xml[from - 2] !== '/' && open.push(name) > MAX_XML_DEPTH) {
+      return { problem: `its XML is nested deeper than ${MAX_XML_DEPTH}` };
+    }
+    text = '';
+  }
+  return open.length === 0 ? { texts } : malformed;
+}
+
+const PREDEFINED: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+
+/** Resolves the five predefined escapes and character numbers, which is all that a document without a DTD can have. */
+export function unescaped(text: string): string {
+  return text.replace(/&(?:(amp|lt|gt|quot|apos)|#(\d{1,6}|x[\da-fA-F]{1,5}));/g, (_, name?: string, code?: string) =>
+    name === undefined ? String.fromCodePoint(Number(`0${code ?? ''}`)) : (PREDEFINED[name] ?? ''),
+  );
+}

@@ -1,0 +1,68 @@
+import type { Access, Technology } from '../profiles/facts/place.ts';
+import { cellText } from './cell-text.ts';
+import { COMMON_WORDS, documentOf, tableOf, type Document, type Field } from './document.ts';
+import { LOCATION_WORDS } from './location-words.ts';
+import type { LocationReport, Share } from './location.ts';
+import type { Language } from './request.ts';
+import { monthName, speaker } from './words.ts';
+
+const WORDS = { ...COMMON_WORDS, ...LOCATION_WORDS };
+
+export function locationDocument(report: LocationReport, lang: Language): Document {
+  const say = speaker(WORDS, lang);
+  const text = cellText(lang, report.timeZone);
+  const { year, total, daysWithoutRecords } = report;
+  const technologyName = (name: Technology | null): string =>
+    name === null || name === 'cable' || name === 'fibre' ? say(name ?? 'unknown') : name.toUpperCase();
+  const access: Field<{ access: Access }> = [say('access'), 'text', (each) => say(each.access)];
+  const shares: Field<Share>[] = [
+    [say('calls'), 'count', (each) => each.calls],
+    [say('without'), 'count', (each) => each.withoutLocation],
+    [say('share'), 'percent', (each) => each.percent],
+    ...(['missing', 'error', 'wifi'] as const).map((name): Field<Share> => [say(name), 'count', (each) => each[name]]),
+  ];
+
+  return documentOf(report, lang, {
+    title: say('title', year),
+    subtitle: say('subtitle'),
+    period: say('fromTo', text('day', `${year}-01-01`), text('day', report.lastDay)),
+    facts: [
+      [say('calls'), text('count', total.calls)],
+      [say('without'), total.calls === 0 ? '' : text('count', total.withoutLocation)],
+      [say('share'), total.calls === 0 ? '' : text('percent', total.percent)],
+      [say('testCalls'), report.testCalls === 0 ? '' : text('count', report.testCalls)],
+    ],
+    warnings:
+      total.calls === 0
+        ? [say('noCalls')]
+        : daysWithoutRecords.length > 0
+          ? [say('gapWarning', daysWithoutRecords.length)]
+          : [],
+    sections: [
+      {
+        heading: say('counts'),
+        table: tableOf('counts', report.counts, [
+          [say('originator'), 'text', (each) => each.operator ?? say('unknown')],
+          access,
+          ...shares,
+        ]),
+      },
+      {
+        heading: say('technologies'),
+        table: tableOf('technologies', report.technologies, [
+          access,
+          [say('technology'), 'text', (each) => technologyName(each.technology)],
+          ...shares,
+        ]),
+      },
+      {
+        heading: say('months'),
+        table: tableOf('months', report.months, [
+          [say('month'), 'text', (each) => monthName(each.month, lang, 'long')],
+          ...shares,
+        ]),
+      },
+      { heading: say('method'), paragraphs: [say('methodCalls'), say('methodLocation')] },
+    ],
+  });
+}

@@ -1,0 +1,143 @@
+// The yearly share of calls without a usable location, by operator and access (TR Notruf 5.2.3.4).
+import type { Service } from '../profiles/facts/facts.ts';
+import type { Access, LocationVerdict, Technology } from '../profiles/facts/place.ts';
+import { isoSecond } from '../time.ts';
+import type { ReportHead } from './availability.ts';
+import { periodNamed, periodsIn } from './calendar.ts';
+import { toSecond } from './intervals.ts';
+import { SAME_ID_MS, trunkMatcher, type TrunkRule } from './tdm-calls.ts';
+
+export type LocatedCall = readonly [
+  at: number,
+  hash: string,
+  trunk: string,
+  service: Service,
+  origin: string | null,
+  access: Access,
+  technology: Technology | null,
+  location: LocationVerdict,
+];
+
+export interface Share extends Readonly<Record<LocationVerdict, number>> {
+  readonly calls: number;
+  readonly withoutLocation: number;
+  /** `withoutLocation` in 100 `calls`, rounded up to four decimals. Null without calls. */
+  readonly percent: number | null;
+}
+
+export interface LocationReport extends ReportHead {
+  readonly year: number;
+  /** The last day that it covers. */
+  readonly lastDay: string;
+  readonly total: Share;
+  /** `operator` is null where neither the call nor `cdr.trunks` names one. */
+  readonly counts: readonly (Share & { readonly operator: string | null; readonly access: Access })[];
+  readonly technologies: readonly (Share & { readonly access: Access; readonly technology: Technology | null })[];
+  readonly months: readonly (Share & { readonly month: string })[];
+  readonly testCalls: number;
+  readonly daysWithoutRecords: readonly string[];
+}
+
+export interface LocationInput extends Pick<ReportHead, 'operator' | 'timeZone'> {
+  readonly year: number;
+  readonly now: number;
+  readonly trunks: readonly TrunkRule[];
+  /** In order of time, from `SAME_ID_MS` before the year. */
+  readonly calls: Iterable<LocatedCall>;
+}
+
+type Tally = Record<LocationVerdict, number>;
+
+const newTally = (): Tally => ({ provided: 0, missing: 0, error: 0, wifi: 0 });
+
+function shareOf(tally: Tally): Share {
+  const withoutLocation = tally.missing + tally.error + tally.wifi;
+  const calls = withoutLocation + tally.provided;
+  return {
+    calls,
+    withoutLocation,
+    percent: calls === 0 ? null : Math.ceil((withoutLocation * 1e6) / calls) / 1e4,
+    ...tally,
+  };
+}
+
+/** Tallies by two keys. */
+class Breakdown<First extends string | null, Second extends string | null> {
+  readonly #tallies = new Map<First, Map<Second, Tally>>();
+
+  count(first: First, second: Second, verdict: LocationVerdict): void {
+    const inner = this.#tallies.get(first) ?? new Map<Second, Tally>();
+    const tally = inner.get(second) ?? newTally();
+    tally[verdict]++;
+    this.#tallies.set(first, inner.set(second, tally));
+  }
+
+  /** By name, and what has none last. */
+  rows(): (readonly [First, Second, Share])[] {
+    const sorted = <Key extends string | null, Value>(map: Map<Key, Value>): [Key, Value][] =>
+      [...map].sort(([a], [b]) => (a === null ? 1 : b === null ? -1 : a.localeCompare(b, 'en')));
+    return sorted(this.#tallies).flatMap(([first, inner]) =>
+      sorted(inner).map(([second, tally]) => [first, second, shareOf(tally)] as const),
+    );
+  }
+}
+
+/** A switch that retries, or follows our redirect to our proxy, offers a call more than once. */
+function* eachOnce(calls: Iterable<LocatedCall>): Generator<LocatedCall> {
+  let [older, recent] = [new Map<string, number>(), new Map<string, number>()];
+  let turnAt = -Infinity;
+  for (const call of calls) {
+    const [at, hash] = call;
+    if (at >= turnAt) [older, recent, turnAt] = [recent, new Map<string, number>(), at + SAME_ID_MS];
+    if (at - (recent.get(hash) ?? older.get(hash) ?? -Infinity) < SAME_ID_MS) continue;
+    recent.set(hash, at);
+    yield call;
+  }
+}
+
+export function locationReport({ year, now, operator, timeZone, trunks, calls }: LocationInput): LocationReport {
+  const whole = periodNamed(String(year), 'year', timeZone);
+  const days = periodsIn({ began: whole.began, ended: Math.min(whole.ended, now + 1) }, 'day', timeZone);
+  const months = new Map(days.map(({ name }) => [name.slice(0, 7), newTally()]));
+  const monthOfDay = days.map(({ name }) => months.get(name.slice(0, 7)));
+  const recorded = new Set<number>();
+  const total = newTally();
+  const byOperator = new Breakdown<string | null, Access>();
+  const byTechnology = new Breakdown<Access, Technology | null>();
+  const matching = trunkMatcher(trunks);
+  const owners = new Map<string, string | null>();
+  let testCalls = 0;
+  let day = 0;
+
+  for (const [at, , trunk, service, origin, access, technology, location] of eachOnce(calls)) {
+    while (at >= (days[day]?.ended ?? Infinity)) day++;
+    const month = monthOfDay[day];
+    if (at < whole.began || !month) continue;
+    recorded.add(day);
+    if (service === 'test') {
+      testCalls++;
+      continue;
+    }
+    if (origin === null && !owners.has(trunk)) owners.set(trunk, matching(trunk)?.operator ?? null);
+    total[location]++;
+    month[location]++;
+    byOperator.count(origin ?? owners.get(trunk) ?? null, access, location);
+    byTechnology.count(access, technology, location);
+  }
+
+  return {
+    operator,
+    timeZone,
+    generatedAt: isoSecond(toSecond(now)),
+    running: now < whole.ended,
+    skippedLines: 0,
+    year,
+    lastDay: days.at(-1)?.name ?? '',
+    total: shareOf(total),
+    counts: byOperator.rows().map(([name, access, share]) => ({ operator: name, access, ...share })),
+    technologies: byTechnology.rows().map(([access, technology, share]) => ({ access, technology, ...share })),
+    months: [...months].map(([month, tally]) => ({ month, ...shareOf(tally) })),
+    testCalls,
+    daysWithoutRecords: days.filter((_, index) => !recorded.has(index)).map(({ name }) => name),
+  };
+}

@@ -1,0 +1,84 @@
+import { BadPolicy, type Fault } from './policy.ts';
+
+const LONGEST_TEXT = 1000;
+const LONGEST_LIST = 100;
+
+export function shown(value: unknown): string {
+  if (typeof value === 'object') return Array.isArray(value) ? 'a list' : 'an object';
+  const text = JSON.stringify(value);
+  return text.length > 80 ? `${text.slice(0, 80)}...` : text;
+}
+
+/** One object of a policy document. Unknown members are ignored, and null counts as absent. */
+export class Members {
+  readonly #value: Readonly<Record<string, unknown>>;
+  readonly #where: string;
+
+  constructor(value: unknown, where: string) {
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+      throw new BadPolicy('structure', `${where} must be a JSON object`);
+    }
+    this.#value = value as Record<string, unknown>;
+    this.#where = where;
+  }
+
+  refuse(problem: string, fault: Fault = 'structure'): never {
+    throw new BadPolicy(fault, `${this.#where}: ${problem}`);
+  }
+
+  has(name: string): boolean {
+    return (this.#value[name] ?? '') !== '';
+  }
+
+  /** `hint` says what it takes, as in "must be ...". */
+  read<T>(name: string, hint: string, convert: (value: unknown) => T | undefined, fault?: Fault): T {
+    if (!this.has(name)) this.refuse(`${name} is missing; it must be ${hint}`, fault);
+    return (
+      convert(this.#value[name]) ?? this.refuse(`${name} is ${shown(this.#value[name])}, but must be ${hint}`, fault)
+    );
+  }
+
+  parsed<T>(name: string, hint: string, parse: (text: string) => T | undefined, fault?: Fault): T {
+    const fits = (value: unknown): value is string => typeof value === 'string' && value.length <= LONGEST_TEXT;
+    return this.read(name, hint, (value) => (fits(value) ? parse(value.trim()) : undefined), fault);
+  }
+
+  text(name: string, fault?: Fault): string {
+    return this.parsed(name, `text of up to ${LONGEST_TEXT} characters`, (text) => text || undefined, fault);
+  }
+
+  /** In either letter case. */
+  choice<const Choice extends string>(name: string, choices: readonly Choice[], fault?: Fault): Choice {
+    const find = (text: string): Choice | undefined =>
+      choices.find((each) => each.toLowerCase() === text.toLowerCase());
+    return this.parsed(name, `one of ${choices.join(', ')}`, find, fault);
+  }
+
+  whole(name: string, most: number, fault?: Fault): number {
+    const fits = (value: unknown): value is number => Number.isInteger(value) && Number(value) >= 0;
+    const convert = (value: unknown): number | undefined => (fits(value) && value <= most ? value : undefined);
+    return this.read(name, `a whole number from 0 to ${most}`, convert, fault);
+  }
+
+  flag(name: string): boolean {
+    return (
+      this.has(name) && this.read(name, 'true or false', (value) => (typeof value === 'boolean' ? value : undefined))
+    );
+  }
+
+  list(name: string, most = LONGEST_LIST): unknown[] {
+    const fits = (value: unknown): value is unknown[] => Array.isArray(value) && value.length <= most;
+    return this.read(name, `a list of up to ${most}`, (value) => (fits(value) ? value : undefined));
+  }
+
+  /** In lower case. */
+  words(name: string): string[] {
+    return this.list(name).map((word) =>
+      typeof word === 'string' ? word.trim().toLowerCase() : this.refuse(`${name} must hold only text`),
+    );
+  }
+
+  object(name: string): Members {
+    return new Members(this.#value[name], `${this.#where}, ${name}`);
+  }
+}

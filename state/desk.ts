@@ -1,0 +1,19 @@
+// What routing needs beside the connections' states. It is read before the first call.
+import type { Database } from './database.ts';
+import { selectHeldChannels, type HeldChannel } from './dialogs.ts';
+import { selectDeclarations, selectPolicies, type Declaration, type PolicyRow } from './policies.ts';
+import { select } from './statement.ts';
+
+export interface DeskState {
+  readonly policies: readonly PolicyRow[];
+  readonly declarations: ReadonlyMap<string, Declaration>;
+  readonly channels: readonly HeldChannel[];
+}
+
+export function readDeskState(db: Database): DeskState {
+  return {
+    policies: select(db, selectPolicies()),
+    declarations: select(db, selectDeclarations()),
+    channels: select(db, selectHeldChannels()),
+  };
+}
