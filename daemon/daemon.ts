@@ -1,7 +1,7 @@
 // The composition root: builds the daemon, reloads it and stops it.
 import { Failure, messageOf } from '../rules/failure.ts';
-import { openDatabase } from '../state/database.ts';
 import { readDeskState } from '../state/desk.ts';
+import { openDespiteDisk } from '../state/failed-disk.ts';
 import { lockState } from '../state/lock.ts';
 import { selectRemembered } from '../state/remembered.ts';
 import { select } from '../state/statement.ts';
@@ -50,7 +50,7 @@ export class Daemon implements Core {
     this.config = config;
     this.log = log;
     this.#unlock = lockState(config.stateDir);
-    const db = openDatabase(config.stateDir);
+    const db = openDespiteDisk(config.stateDir);
     const store = (this.store = new Store(config.stateDir));
     const journal = (this.journal = new Journal(store, clock, log));
     const alarms = (this.alarms = new Alarms(this, db));

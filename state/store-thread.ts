@@ -2,7 +2,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type Sqlite from 'better-sqlite3';
 import { codeOf, messageOf } from '../rules/failure.ts';
-import { openDatabase } from './database.ts';
+import { openDatabase, type Database } from './database.ts';
+import { openDespiteDisk } from './failed-disk.ts';
 import type { Statement } from './statement.ts';
 
 export type Job =
@@ -13,34 +14,48 @@ export type Job =
 /** One for each job, in their order. */
 export type Reply = { readonly rows: unknown[] } | { readonly error: string };
 
-const db = openDatabase(workerData as string);
+const stateDir = workerData as string;
+/** Undefined for as long as the disk does not let it be opened. Until then reads go to `copy`. */
+let db: Database | undefined;
+let copy: Database | undefined;
 const prepared = new Map<string, Sqlite.Statement>();
 
+function opened(): Database {
+  db ??= openDatabase(stateDir);
+  copy?.close();
+  copy = undefined;
+  return db;
+}
+
 function prepare(sql: string): Sqlite.Statement {
-  const statement = prepared.get(sql) ?? db.prepare(sql);
+  const statement = prepared.get(sql) ?? opened().prepare(sql);
   prepared.set(sql, statement);
   return statement;
 }
 
+function read({ sql, params }: Statement): unknown[] {
+  return (db ? prepare(sql) : (copy ??= openDespiteDisk(stateDir)).prepare(sql)).all(...params);
+}
+
 /** Returns why statements were refused. One that is wrong in itself would otherwise hold up all others for ever. */
-const write = db.transaction((statements: readonly Statement[]) => {
+function write(statements: readonly Statement[]): string[] {
   const refusals: string[] = [];
   for (const { sql, params } of statements) {
     try {
       prepare(sql).run(...params);
     } catch (error) {
-      if (!db.inTransaction || !/^SQLITE_(CONSTRAINT|ERROR|MISMATCH|TOOBIG)/.test(codeOf(error) ?? 'SQLITE_ERROR'))
-        throw error;
+      const wrongInItself = /^SQLITE_(CONSTRAINT|ERROR|MISMATCH|TOOBIG)/.test(codeOf(error) ?? 'SQLITE_ERROR');
+      if (!wrongInItself || !db?.inTransaction) throw error;
       refusals.push(`${messageOf(error)} in ${sql}`);
     }
   }
   return refusals;
-});
+}
 
 function perform(job: Job): unknown[] {
-  if (job.kind === 'read') return prepare(job.statement.sql).all(...job.statement.params);
-  if (job.kind === 'write') return write.immediate(job.statements);
-  db.close();
+  if (job.kind === 'read') return read(job.statement);
+  if (job.kind === 'write') return opened().transaction(write).immediate(job.statements);
+  db?.close();
   return [];
 }
 

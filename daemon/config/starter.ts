@@ -26,6 +26,13 @@ sip:
   # For sips: URIs. TLS is mutual.
   # tls: { cert: notrufd.pem, key: notrufd.key, ca: authorities.pem }
 
+# The API, the metrics and the console. \`notrufd token create\` makes a token for them.
+# http: { listen: "127.0.0.1:8112" }
+
+# Who is told of an alarm: a webhook, Alertmanager, an SNMP manager or a mailbox.
+# alerts:
+#   - { kind: webhook, url: "https://noc.example.net/hook" }
+
 # The defaults, which conform to the standard. A connection may have timings of its own.
 timings:
   probeInterval: ${formatDuration(timings.probeInterval)} # OPTIONS to an available connection

@@ -3,11 +3,13 @@ import { chmodSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { z } from 'zod';
 import { Failure, messageOf } from '../../rules/failure.ts';
+import { diskHasFailed } from '../../state/failed-disk.ts';
 import type { Log } from '../log.ts';
 import { socketAddress, socketFile, type ControlReply } from './socket.ts';
 
 const MAX_REQUEST_BYTES = 1024 * 1024;
 const REQUEST_TIMEOUT_MS = 10_000;
+const RETRY_MS = 1000;
 
 const envelope = z.object({ command: z.string(), args: z.unknown() });
 
@@ -16,6 +18,7 @@ export class ControlServer {
   readonly #handlers = new Map<string, (args: unknown) => unknown>();
   readonly #server = createServer((socket) => this.#serve(socket));
   #release: (() => void) | undefined;
+  #retry: NodeJS.Timeout | undefined;
 
   constructor(log: Log) {
     this.#log = log;
@@ -32,19 +35,25 @@ export class ControlServer {
 
   /** The state must be locked: a socket that is already there is taken for a dead daemon's. */
   async listen(stateDir: string): Promise<void> {
-    rmSync(socketFile(stateDir), { force: true });
-    const { path, release } = socketAddress(stateDir);
-    this.#release = release;
     try {
+      rmSync(socketFile(stateDir), { force: true });
+      const { path, release } = socketAddress(stateDir);
+      this.#release?.();
+      this.#release = release;
       await once(this.#server.listen(path), 'listening');
       chmodSync(socketFile(stateDir), 0o660);
     } catch (error) {
-      throw new Failure(`cannot open the control socket ${socketFile(stateDir)}: ${messageOf(error)}`);
+      const problem = `cannot open the control socket ${socketFile(stateDir)}: ${messageOf(error)}`;
+      if (!this.#retry && !diskHasFailed(stateDir)) throw new Failure(problem);
+      if (!this.#retry) this.#log.error(`${problem}; commands fail until the disk works`);
+      this.#retry = setTimeout(() => void this.listen(stateDir), RETRY_MS);
+      return;
     }
     this.#server.on('error', (error) => this.#log.error({ err: error }, 'the control socket failed'));
   }
 
   close(): void {
+    clearTimeout(this.#retry);
     this.#server.close();
     this.#release?.();
   }

@@ -40,6 +40,7 @@ The clock runs ${SPEED} times faster than annex N6: OPTIONS every ${interval / S
   };
   const redirected = (): boolean => core.fleet.connection(KOELN)?.redirect !== null;
 
+  console.log(`Watch it in the console: ${stage.consoleLink}\n`);
   console.log('1. All is well. Köln and Bonn are each the substitute of the other.');
   await until(() => [...core.fleet.all()].every(({ standing }) => standing.state === 'available'));
   await call(stage, 'redirect', say);
@@ -90,12 +91,13 @@ async function call({ caller, number }: Stage, listener: 'redirect' | 'proxy', s
   );
 }
 
-function whatNext({ configFile, logFile }: Stage, once: boolean): string {
+function whatNext({ configFile, logFile, consoleLink }: Stage, once: boolean): string {
   const command = process.env.npm_lifecycle_event === undefined ? 'notrufd' : 'npx notrufd';
   const own = `For your own answering points: ${command} init`;
   if (once) return `\nWhat to try next: without --once the demo stays, and takes commands.\n${own}`;
   return `
 What to try next. The daemon is still running; Ctrl-C ends it.
+  In a browser: ${consoleLink}
   Here, type a letter and Enter:
     k   cut or mend the line to Köln
     b   the same for Bonn

@@ -4,6 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { N6_TIMINGS } from '../../rules/monitoring/timings.ts';
 import { formatDuration } from '../../rules/time.ts';
+import { openDatabase } from '../../state/database.ts';
+import { createToken } from '../../state/tokens.ts';
 import { systemClock } from '../clock.ts';
 import type { Core } from '../core.ts';
 import { runProcess } from '../process.ts';
@@ -15,6 +17,8 @@ const BONN = 'bonn-112';
 
 export interface Stage {
   readonly core: Core;
+  /** Opens the console, signed in. */
+  readonly consoleLink: string;
   readonly configFile: string;
   readonly logFile: string;
   readonly caller: Phone;
@@ -48,6 +52,8 @@ sip:
     - { uri: "sip:${redirect}", role: redirect }
     - { uri: "sip:${proxy}", role: proxy }
   trusted: [${LOOPBACK}]
+http: { listen: "${LOOPBACK}:0" }
+alarms: { flapping: { holdFor: 0s } }
 timings: # ${SPEED} times faster than annex N6
 ${timings.join('\n')}
 connections:
@@ -55,8 +61,17 @@ connections:
   - { id: ${BONN}, name: Bonn, number: 228CC12, type: 1, uri: "${bonn.uri}", substitute: ${KOELN} }
 `,
   );
+  const db = openDatabase(join(dir, 'state'));
+  const token = createToken(
+    db,
+    { name: 'demo', role: 'operator', connections: null },
+    { at: clock.utc(), author: 'demo' },
+  );
+  db.close();
   const logFile = join(dir, 'notrufd.log');
   const core = await runProcess(configFile, logFile);
   const number = { redirect: `sip:+49198222112@${redirect}`, proxy: `sip:+49198222112@${proxy}` };
-  return { core, configFile, logFile, caller, koeln, bonn, number };
+  const { http } = core.status() as { http?: { url: string } };
+  const consoleLink = new URL(`/#token=${token}`, http?.url).href;
+  return { core, consoleLink, configFile, logFile, caller, koeln, bonn, number };
 }
