@@ -1,7 +1,8 @@
-import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Failure, messageOf } from '../rules/failure.ts';
 import { openAsItIs } from './database.ts';
+import { syncPath } from './sync-path.ts';
 
 /** Copies one consistent state of the database, also while a daemon writes to it. The file appears whole or not at all. */
 export function backUp(stateDir: string, file: string): void {
@@ -11,22 +12,13 @@ export function backUp(stateDir: string, file: string): void {
   try {
     closeSync(openSync(partial, 'wx', 0o600));
     db.prepare('VACUUM INTO ?').run(partial);
-    sync(partial);
+    syncPath(partial);
     renameSync(partial, file);
-    sync(dirname(file));
+    syncPath(dirname(file));
   } catch (error) {
     rmSync(partial, { force: true });
     throw new Failure(`cannot write ${file}: ${messageOf(error)}`);
   } finally {
     db.close();
-  }
-}
-
-function sync(path: string): void {
-  const fd = openSync(path, 'r');
-  try {
-    fsyncSync(fd);
-  } finally {
-    closeSync(fd);
   }
 }

@@ -46,9 +46,10 @@ export class ClientTransaction {
   #request: Request | undefined;
   #ack: Buffer | undefined;
   #cancelled = false;
+  #heard = false;
   #repeats: Timer | undefined;
   #deadline: Timer;
-  readonly #unwatch: () => void;
+  #unwatch: () => void;
 
   /** `request` has our Via on top, with `branch`. */
   constructor(
@@ -91,6 +92,17 @@ export class ClientTransaction {
     if (this.#state === 'proceeding') this.#sendCancel();
   }
 
+  /** Takes an INVITE whose connection has closed up again on another. To the far end it is a repeat. */
+  resume(flow: Flow): void {
+    if (this.#state !== 'abandoned' || !this.#request) return;
+    const fail = (cause: string): void => this.#fail(cause);
+    this.#flow = flow;
+    this.#unwatch = flow.watch(fail);
+    this.#state = 'calling';
+    flow.send(serialize(this.#request), fail);
+    if (this.#heard) this.#proceed();
+  }
+
   /** Ends it without a word to anyone. */
   terminate(): void {
     this.#state = 'terminated';
@@ -123,6 +135,7 @@ export class ClientTransaction {
   #proceed(): void {
     if (this.#state === 'proceeding') return;
     this.#state = 'proceeding';
+    this.#heard = true;
     if (!this.#invite) return;
     this.#repeats?.cancel();
     this.#deadline.cancel();

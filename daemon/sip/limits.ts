@@ -11,7 +11,9 @@ export const DEFAULT_LIMITS: Limits = { messageSize: 256 * 1024, messageTime: 50
 
 /** Strangers are sources that are neither trusted nor answering points. These are for all of them together. */
 export const STRANGER_CONNECTIONS = 32;
-export const STRANGER_REQUESTS_PER_SECOND = 500;
+export const STRANGER_REQUESTS = { messages: 500, bytes: 1024 * 1024 };
+/** An answering point is a stranger until its name has been resolved and probed, or if it answers from another address. */
+export const STRANGER_RESPONSES = { messages: 5000, bytes: 2 * 1024 * 1024 };
 export const STRANGER_CONNECTION_MS = 30_000;
 
 /** Bytes that may wait for a peer that does not read. */

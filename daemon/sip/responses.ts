@@ -51,9 +51,12 @@ const OUR_TAG = randomBytes(6).toString('hex');
 /** RFC 3261 8.2.6. */
 export function responseTo(request: Request, { status, headers = [] }: Answer): Response {
   const echoed: Header[] = [];
+  const seen: string[] = [];
   for (const each of request.headers) {
     const name = ECHOED.get(each.name);
-    if (name === undefined) continue;
+    if (name === undefined || seen.includes(name)) continue;
+    // Only Via may be repeated.
+    if (name !== 'Via') seen.push(name);
     if (name === 'To' && status > 100 && tagOf(request, 'to') === undefined) {
       echoed.push(header(name, `${each.value};tag=${OUR_TAG}`));
     } else echoed.push(each.raw.endsWith('\r\n') ? each : header(name, each.value));

@@ -4,6 +4,8 @@ import type { Clock } from '../clock.ts';
 import { describeSocketError, type Peer } from './flow.ts';
 import { describeWrongName, provesName } from './tls.ts';
 
+export class ConnectTimeout extends Error {}
+
 /** A connection to `peer`, with its chain and name checked if it is TLS. Rejects with the cause in words. */
 export function connectStream(peer: Peer, clock: Clock, timeout: number, signal: AbortSignal): Promise<Socket> {
   return new Promise((resolve, reject) => {
@@ -22,16 +24,16 @@ export function connectStream(peer: Peer, clock: Clock, timeout: number, signal:
       : plain;
 
     const abort = (): void => settle('shutting down');
-    const timer = clock.after(timeout, () => settle(`not connected within ${timeout / 1000} s`));
+    const timer = clock.after(timeout, () => settle(`not connected within ${timeout / 1000} s`, ConnectTimeout));
     let settled = false;
-    function settle(problem?: string): void {
+    function settle(problem?: string, Kind: new (message: string) => Error = Error): void {
       if (settled) return;
       settled = true;
       timer.cancel();
       signal.removeEventListener('abort', abort);
       if (problem === undefined) return resolve(socket);
       socket.destroy();
-      reject(new Error(problem));
+      reject(new Kind(problem));
     }
     signal.addEventListener('abort', abort);
     for (const each of new Set([plain, socket])) each.on('error', (error: Error) => settle(describeSocketError(error)));

@@ -24,6 +24,8 @@ export interface StreamOptions {
   readonly reachable: boolean;
   readonly clock: Clock;
   readonly limits: Limits;
+  /** Whether the peer may send this much more. */
+  admits(flow: StreamFlow, messages: number, bytes: number): boolean;
   receive(message: Message, flow: StreamFlow): void;
   refused(why: string, remote: Endpoint): void;
 }
@@ -123,6 +125,7 @@ export class StreamFlow implements Flow {
       this.#socket.pause();
       setImmediate(() => this.#socket.resume());
     }
+    if (!this.#options.admits(this, 0, chunk.length)) this.close('too many requests');
     if (!this.open) return;
     for (const frame of this.#framer.push(chunk)) this.#handle(frame);
     if (!this.#framer.partial) return;
@@ -133,6 +136,7 @@ export class StreamFlow implements Flow {
   }
 
   #handle(frame: Frame): void {
+    if (!this.#options.admits(this, 1, 0)) this.close('too many requests');
     if (!this.open) return;
     if (frame.kind === 'ping') {
       // On a connection of ours these are the peer's pongs.

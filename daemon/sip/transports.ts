@@ -2,6 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
 import type { Clock } from '../clock.ts';
+import { Allowance, type Rate } from './allowance.ts';
 import {
   describeEndpoint,
   describeSocketError,
@@ -11,9 +12,9 @@ import {
   type Peer,
   type Receiver,
 } from './flow.ts';
-import { DEFAULT_LIMITS, STRANGER_REQUESTS_PER_SECOND, type Limits } from './limits.ts';
+import { DEFAULT_LIMITS, STRANGER_REQUESTS, STRANGER_RESPONSES, type Limits } from './limits.ts';
 import { parse } from './message.ts';
-import { connectStream } from './stream-connect.ts';
+import { connectStream, ConnectTimeout } from './stream-connect.ts';
 import { Admission, StreamListener, type Door, type ServerTls } from './stream-listener.ts';
 import { StreamFlow } from './stream.ts';
 import { anyAddress, connected, localAddressFor, UdpSocket } from './udp.ts';
@@ -28,7 +29,7 @@ export interface TransportOwner {
   readonly clock: Clock;
   /** Whether we expect traffic from this address. Strangers get a small share. */
   readonly knows: (address: string) => boolean;
-  readonly refused: (why: string, remote: Endpoint) => void;
+  readonly refused: (why: string, remote: Pick<Endpoint, 'address'>) => void;
 }
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -50,13 +51,20 @@ export class Transports {
   readonly #accepted = new Map<string, StreamFlow>();
   readonly #sources = new Map<string, string>();
   #icmpSockets = 0;
-  #strangers = { second: 0, requests: 0 };
+  readonly #strangerRequests: Allowance;
+  readonly #strangerResponses: Allowance;
 
   constructor(owner: TransportOwner, receive: Receiver) {
     this.#owner = owner;
     this.#receive = receive;
     this.#door = { ...owner, limits: () => this.#limits };
     this.#admission = new Admission(this.#door);
+    const allowance = (what: string, rate: Rate): Allowance =>
+      new Allowance(owner.clock, rate, (address) =>
+        owner.refused(`too many ${what} a second from untrusted sources`, { address }),
+      );
+    this.#strangerRequests = allowance('requests', STRANGER_REQUESTS);
+    this.#strangerResponses = allowance('responses', STRANGER_RESPONSES);
     setMaxListeners(0, this.#closing.signal);
   }
 
@@ -152,19 +160,13 @@ export class Transports {
 
   #datagram(bytes: Buffer, flow: Flow): void {
     const response = bytes[0] === 0x53 && bytes[3] === 0x2f; // "SIP/"
-    if (!response && !this.#withinShare(flow)) return;
+    if (!this.#admits(flow, response ? this.#strangerResponses : this.#strangerRequests, 1, bytes.length)) return;
     const message = parse(bytes);
     if (message) this.#receive(message, flow);
   }
 
-  #withinShare({ remote }: Flow): boolean {
-    if (this.#owner.knows(remote.address)) return true;
-    const second = Math.floor(this.#owner.clock.now() / 1000);
-    if (second !== this.#strangers.second) this.#strangers = { second, requests: 0 };
-    if (++this.#strangers.requests === STRANGER_REQUESTS_PER_SECOND + 1) {
-      this.#owner.refused(`more than ${STRANGER_REQUESTS_PER_SECOND} requests a second from untrusted sources`, remote);
-    }
-    return this.#strangers.requests <= STRANGER_REQUESTS_PER_SECOND;
+  #admits({ remote }: Flow, allowance: Allowance, messages: number, bytes: number): boolean {
+    return this.#owner.knows(remote.address) || allowance.spend(remote.address, messages, bytes);
   }
 
   #streamFlow(
@@ -178,10 +180,8 @@ export class Transports {
       clock: this.#owner.clock,
       limits: this.#limits,
       refused: this.#owner.refused,
-      receive: (message, flow) => {
-        if (!side.listener || this.#withinShare(flow)) this.#receive(message, flow);
-        else flow.close('too many requests');
-      },
+      admits: (flow, messages, bytes) => !side.listener || this.#admits(flow, this.#strangerRequests, messages, bytes),
+      receive: this.#receive,
     });
   }
 
@@ -224,7 +224,16 @@ export class Transports {
   #openStream(peer: Peer, timeout: number): Promise<StreamFlow> | StreamFlow {
     const key = [describeEndpoint(peer), peer.source, peer.tls?.name, peer.tls?.credentials.id].join(' ');
     const known = this.#streams.get(key);
-    if (known instanceof Promise || (known?.open && !known.retired)) return known;
+    if (known instanceof Promise) {
+      // Whoever began that attempt may have less time left than this caller.
+      const deadline = this.#owner.clock.now() + timeout;
+      return known.catch((error: unknown) => {
+        const left = Math.round(deadline - this.#owner.clock.now());
+        if (error instanceof ConnectTimeout && left > 0) return this.#openStream(peer, left);
+        throw error;
+      });
+    }
+    if (known?.open && !known.retired) return known;
 
     const listener = this.#listenerFor(peer)?.listener;
     const source = peer.source ?? (listener && !isAny(listener.address) ? listener.address : undefined);

@@ -51,6 +51,12 @@ test('strangers share 32 connections, apart from those of the switches', async (
   expect((await caller.call(to, KOELN)).status).toBe(302);
 });
 
+test('a header that must stand once is echoed once, however often it is sent', async () => {
+  const { to, caller } = await running();
+  const response = await caller.call(to, KOELN, Array(5000).fill('To: <sip:112@x>'));
+  expect([response.status, response.all('To').length]).toEqual([302, 1]);
+});
+
 test('a keep-alive gets its pong', async () => {
   const socket = (await running()).open();
   socket.write('\r\n\r\n');
@@ -67,7 +73,11 @@ test('no datagram or stream stops the daemon', async () => {
       Buffer.from(head.replace('\r\n', `\r\n${name} ${piece.repeat(60_000 / piece.length)}!\r\n`) + '\r\n'),
     ),
   );
+  const repeats = ['t', 'f', 'i', 'v', 'l', 'Route'].map((name) =>
+    Buffer.from(`${head}${name}: ${';a'.repeat(15_000)}\r\n${`${name}:\n`.repeat(4000)}\r\n`),
+  );
   const inputs = [
+    ...repeats,
     Buffer.alloc(0),
     Buffer.alloc(60_000),
     ...worst,

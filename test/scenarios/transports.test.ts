@@ -43,6 +43,18 @@ test('a connection that stays open and carries nothing is rebuilt after a miss',
   expect(psap.accepted).toBeGreaterThan(1);
 });
 
+test('while a handshake hangs, each recheck makes an attempt of its own', async () => {
+  const psap = await sipPeer({ transport: 'tcp' });
+  const timings = { probeInterval: '300ms', recheckInterval: '300ms', probeTimeout: '400ms' };
+  const sip = { tls: authority().issue('DNS:carrier.test').files };
+  const site = await new Site({ sip, timings, connections: one(`sips:${psap.hostPort}`) }).start();
+  const misses = await until(async () => {
+    const [path] = (await site.connection('psap')).paths;
+    return path!.misses >= 12 && path!.misses;
+  });
+  expect(psap.accepted).toBeGreaterThan(misses * 0.6);
+});
+
 test('one URI from two sources is two paths, and the second one failing shows', async () => {
   const psap = await sipPeer();
   const [a, b] = [loopback(), loopback()];
