@@ -1,5 +1,6 @@
 // What the journal says of each connection in service, for a daemon that starts.
 import type { ConnectionType, MonitorEvent } from '../rules/monitoring/changes.ts';
+import type { Redundancy } from '../rules/monitoring/health.ts';
 import type { Standing } from '../rules/monitoring/service-level.ts';
 import type { Redirect } from '../rules/routing/route.ts';
 import { selectLatestEvents } from './events.ts';
@@ -13,6 +14,11 @@ export interface RedirectRequest {
   readonly until: number | null;
 }
 
+/** A check that has been up. While it is down, `options` is the service level that lies hidden behind it. */
+export type RememberedCheck = { readonly check: string } & (
+  { readonly record: 'up' } | { readonly record: 'down'; readonly options: Standing }
+);
+
 export interface Remembered {
   type: ConnectionType;
   standing: Standing;
@@ -20,6 +26,9 @@ export interface Remembered {
   cause: string;
   /** The paths that have had a fault, of a connection with several. */
   paths: Map<string, Standing>;
+  /** By the name of their path. */
+  checks: Map<string, RememberedCheck>;
+  redundancy: Redundancy;
   request: RedirectRequest | null;
   redirect: Redirect | null;
 }
@@ -36,15 +45,30 @@ function enter(known: Remembered, standing: Standing, { at, cause }: MonitorEven
   Object.assign(known, { standing, since: at, cause });
 }
 
+function enterPath({ paths }: Remembered, path: string, state: Standing['state']): void {
+  paths.set(path, { state, held: paths.get(path)?.held ?? false });
+}
+
 const REPLAY: Replay = {
   retyped: (known, { detail }) => (known.type = detail.type),
+  unknown: (known, event) => enter(known, { ...known.standing, state: 'unknown' }, event),
   unavailable: (known, event) => enter(known, DOWN, event),
   available: (known, event) => enter(known, { ...known.standing, state: 'available' }, event),
   stable: (known) => (known.standing = STABLE),
   'path-unavailable': (known, { detail }) => known.paths.set(detail.path, DOWN),
-  'path-available': (known, { detail }) =>
-    known.paths.set(detail.path, { state: 'available', held: known.paths.get(detail.path)?.held ?? false }),
+  'path-unknown': (known, { detail }) => enterPath(known, detail.path, 'unknown'),
+  'path-available': (known, { detail }) => enterPath(known, detail.path, 'available'),
   'path-stable': (known, { detail }) => known.paths.set(detail.path, STABLE),
+  'redundancy-intact': (known) => (known.redundancy = 'intact'),
+  'redundancy-lost': (known) => (known.redundancy = 'lost'),
+  'redundancy-unwatched': (known) => (known.redundancy = 'unwatched'),
+  'check-up': (known, { detail: { path, check } }) => known.checks.set(path, { check, record: 'up' }),
+  'check-down': (known, { detail: { path, ...down } }) => known.checks.set(path, { ...down, record: 'down' }),
+  'check-removed': (known, { detail }) => known.checks.delete(detail.path),
+  'options-changed': (known, { detail: { path, options } }) => {
+    const check = known.checks.get(path);
+    if (check?.record === 'down') known.checks.set(path, { ...check, options });
+  },
   'request-on': (known, { at, author, cause, detail }) =>
     (known.request = { by: author ?? '', reason: cause, since: at, until: detail.until }),
   'request-off': (known) => (known.request = null),
@@ -58,7 +82,8 @@ export function selectRemembered(): Query<Map<string, Remembered>> {
 }
 
 export function newlyAdded(type: ConnectionType, since: number): Remembered {
-  return { type, standing: UNKNOWN, since, cause: '', paths: new Map(), request: null, redirect: null };
+  const paths = { paths: new Map(), checks: new Map(), redundancy: 'unwatched' } as const;
+  return { type, standing: UNKNOWN, since, cause: '', ...paths, request: null, redirect: null };
 }
 
 function replay(events: readonly MonitorEvent[]): Map<string, Remembered> {

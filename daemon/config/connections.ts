@@ -8,6 +8,7 @@ import { FALLBACKS } from '../../rules/routing/route.ts';
 import type { Destination, ProbeTarget } from '../engine.ts';
 import { transportOf, type SipUri } from '../sip/uri.ts';
 import { rerouteOnField } from './calls.ts';
+import { checkSchema, resolveCheck, type CheckConfig } from './checks.ts';
 import type { KeyPath } from './document.ts';
 import { field, flag, identifier, integer, ipAddress, list, section, sipUri, suggest, text } from './fields.ts';
 import type { Findings } from './findings.ts';
@@ -17,6 +18,7 @@ import { tlsFileFields, type GivenTlsFiles, type tlsResolver } from './tls.ts';
 export interface PathConfig {
   readonly name: string;
   readonly target: ProbeTarget;
+  readonly check: CheckConfig | undefined;
 }
 
 export interface ConnectionConfig {
@@ -47,6 +49,7 @@ const connectionType = field('1, 2 or 3 (TR Notruf 6.1)', (value) =>
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
 export function connectionsSection(dir: string) {
   const source = ipAddress.optional();
+  const check = checkSchema(dir).optional();
   return list(
     section({
       id: identifier,
@@ -55,7 +58,8 @@ export function connectionsSection(dir: string) {
       type: connectionType,
       uri: sipUri.optional(),
       source,
-      paths: list(section({ name: identifier, uri: sipUri, source })),
+      check,
+      paths: list(section({ name: identifier, uri: sipUri, source, check })),
       substitute: identifier.optional(),
       timings: timingsSection.optional(),
       faultCodes: list(integer(300, 699)),
@@ -103,8 +107,10 @@ export function resolveConnections(
   checkIds(given, findings);
   const connections = given.map((each, index): ConnectionConfig => {
     const at = ['connections', index];
-    const { id, name, number, type, substitute, gateway, channels, isdn, rerouteOn = around.rerouteOn } = each;
+    const { id, name, number, type, substitute, gateway, channels, rerouteOn = around.rerouteOn } = each;
     const timings = overlayTimings(around.timings, each.timings, profile, [...at, 'timings'], findings);
+    const paths = resolvePaths(each, at, around);
+    const isdn = each.isdn || paths.some(({ check }) => check?.kind === 'isdn');
     return {
       id,
       name,
@@ -116,7 +122,7 @@ export function resolveConnections(
       isdn,
       rerouteOn,
       timings,
-      paths: resolvePaths(each, at, around),
+      paths,
     };
   });
   return { connections, directory: buildDirectory(given, profile, findings) };
@@ -127,7 +133,10 @@ function resolvePaths(given: Given, at: KeyPath, around: Surroundings): PathConf
   if (uri && paths.length > 0)
     around.findings.error([...at, 'paths'], `${id} has both uri and paths; keep one of them`);
   if (!uri && paths.length === 0) around.findings.error(at, `${id} has no address; give it a uri, or paths`);
-  return (uri ? [{ name: ONLY_PATH, uri, source: undefined }] : paths).map((path, index) => {
+  if (given.check && paths.length > 0) {
+    around.findings.error([...at, 'check'], `${id} has paths, and each has its own check; move this one to a path`);
+  }
+  return (uri ? [{ name: ONLY_PATH, uri, source: undefined, check: given.check }] : paths).map((path, index) => {
     const here = uri ? at : [...at, 'paths', index];
     if (paths.findIndex(({ name }) => name === path.name) < index && !uri) {
       around.findings.error([...here, 'name'], `${id} has two paths named ${path.name}; rename one`);
@@ -137,7 +146,8 @@ function resolvePaths(given: Given, at: KeyPath, around: Surroundings): PathConf
       [...here, 'uri'],
       around,
     );
-    return { name: path.name, target: { ...destination, from, requestUri, faultCodes } };
+    const check = path.check && resolveCheck(path.check, destination, [...here, 'check'], around.findings);
+    return { name: path.name, target: { ...destination, from, requestUri, faultCodes }, check };
   });
 }
 

@@ -3,22 +3,31 @@ import { connectionStanding } from '../../rules/monitoring/health.ts';
 import { carryOver, type Standing } from '../../rules/monitoring/service-level.ts';
 import type { Redirect, Routable } from '../../rules/routing/route.ts';
 import { UNKNOWN, type RedirectRequest, type Remembered } from '../../state/remembered.ts';
-import type { ConnectionConfig } from '../config/connections.ts';
+import type { Alarms } from '../alerts/alarms.ts';
+import type { Clock } from '../clock.ts';
+import type { ConnectionConfig, PathConfig } from '../config/connections.ts';
+import type { Engine } from '../engine.ts';
 import type { Journal } from '../journal.ts';
-import { Path, type PathChange, type PathOwner, type PathServices } from './path.ts';
+import { OptionsWatch, type Change, type OptionsOwner } from './options-watch.ts';
+import { checkName, PathCheck, type CheckOwner } from './path-check.ts';
+import { PathLedger } from './path-ledger.ts';
+import { Path } from './path.ts';
 
-export interface ConnectionServices extends PathServices {
+export interface ConnectionServices {
+  readonly clock: Clock;
+  readonly alarms: Pick<Alarms, 'set' | 'clearWhere'>;
+  readonly engine: Pick<Engine, 'prober'>;
   readonly journal: Journal;
   /** Its standing has changed from `before`. */
   changed(connection: Connection, before: Standing): void;
   probed(connection: Connection, path: Path, rttMs: number | null): void;
 }
 
-export class Connection implements Routable, PathOwner {
+export class Connection implements Routable, OptionsOwner, CheckOwner {
   readonly id: string;
   readonly services: ConnectionServices;
   config: ConnectionConfig;
-  paths: readonly Path[];
+  paths: readonly Path[] = [];
   standing: Standing;
   /** When the state began, in UTC, and why. */
   since: number;
@@ -26,6 +35,9 @@ export class Connection implements Routable, PathOwner {
   request: RedirectRequest | null;
   /** As last written to the journal. */
   redirect: Redirect | null;
+
+  readonly #ledger: PathLedger;
+  #stopped = false;
 
   constructor(config: ConnectionConfig, before: Remembered, services: ConnectionServices) {
     this.id = config.id;
@@ -37,11 +49,14 @@ export class Connection implements Routable, PathOwner {
     this.cause = down ? before.cause : 'not probed yet';
     this.request = before.request;
     this.redirect = before.redirect;
-    this.paths = config.paths.map((path) => {
-      const own = config.paths.length > 1 && !down ? before.paths.get(path.name) : undefined;
-      return new Path(this, path, config.timings, own ?? (before.standing.held ? before.standing : UNKNOWN));
-    });
-    this.#settle('its paths were changed');
+    this.#ledger = new PathLedger(this.id, before, services);
+    this.#layPaths(({ name }) => {
+      const check = before.checks.get(name);
+      if (check?.record === 'down') return check.options;
+      const own = config.paths.length > 1 && !down ? before.paths.get(name) : undefined;
+      return own ?? (before.standing.held ? before.standing : UNKNOWN);
+    }, before.checks);
+    this.#settle(this.paths, { cause: 'its paths were changed' });
   }
 
   get substitute(): string | undefined {
@@ -56,57 +71,109 @@ export class Connection implements Routable, PathOwner {
     return this.request !== null;
   }
 
+  /** The path that routers are to use. */
+  get route(): Path | undefined {
+    return this.paths.find(({ config }) => config.name === this.#ledger.route);
+  }
+
   /** Paths that lead where they did are not disturbed. A new one must prove itself if the old had a fault. */
   update(config: ConnectionConfig): void {
     const old = this.paths;
     this.config = config;
-    this.paths = config.paths.map((path) => {
-      const namesake = old.find((each) => each.config.name === path.name);
-      if (!namesake?.leadsTo(path.target)) {
-        return new Path(this, path, config.timings, namesake?.level ?? (this.fault ? this.standing : UNKNOWN));
-      }
-      namesake.update(path, config.timings);
-      return namesake;
+    this.#layPaths(({ name }) => {
+      const namesake = old.find((each) => each.config.name === name);
+      return namesake?.options.level ?? (this.fault ? this.standing : UNKNOWN);
     });
-    for (const path of old) if (!this.paths.includes(path)) path.stop();
-    this.#announce('its address was changed');
+    this.#announce(this.paths, { cause: 'its paths were changed' });
   }
 
-  pathChanged(path: Path, change: PathChange): void {
-    if (this.paths.length === 1) return this.#announce(change.cause, change);
-    const { name } = path.config;
-    const cause = `path ${name}: ${change.cause}`;
-    this.services.journal.record({ kind: `path-${change.kind}`, connection: this.id, cause, detail: { path: name } });
-    this.#announce(cause, change);
+  stop(): void {
+    this.#stopped = true;
+    for (const { options } of this.paths) options.stop();
   }
 
-  pathProbed(path: Path, rttMs: number | null): void {
-    this.services.probed(this, path, rttMs);
+  optionsChanged(options: OptionsWatch, change: Change): void {
+    this.#pathsChanged(this.#pathsOf(options), change);
   }
 
-  #announce(cause: string, change?: PathChange): void {
+  optionsProbed(options: OptionsWatch, rttMs: number | null): void {
+    for (const path of this.#pathsOf(options)) this.services.probed(this, path, rttMs);
+  }
+
+  optionsAlarm(options: OptionsWatch, alarm: 'dns-failing' | 'server-error', problem: string | null): void {
+    for (const { config } of this.#pathsOf(options)) {
+      this.services.alarms.set(
+        { alarm, connection: this.id, subject: config.name },
+        problem && `${this.id}: ${problem}`,
+      );
+    }
+  }
+
+  checkChanged(check: PathCheck, change: Change): void {
+    const paths = this.paths.filter((path) => path.check === check);
+    // A late reading must not undo a reload.
+    if (paths.length > 0 && !this.#stopped) this.#pathsChanged(paths, change);
+  }
+
+  #pathsOf(options: OptionsWatch): Path[] {
+    return this.paths.filter((path) => path.options === options);
+  }
+
+  /** Makes `paths` follow the configuration. `known` gives the service level that a new address starts from. */
+  #layPaths(known: (path: PathConfig) => Standing, checks?: Remembered['checks']): void {
+    const { timings } = this.config;
+    const old = this.paths;
+    const paths: Path[] = [];
+    for (const config of this.config.paths) {
+      const { name, target, check } = config;
+      const namesake = old.find((each) => each.config.name === name);
+      const options =
+        [...paths, ...old].find((each) => each.options.leadsTo(target))?.options ??
+        new OptionsWatch(this, target, timings, known(config));
+      options.update(target, timings);
+      const path = namesake?.options === options ? namesake : new Path(config, options);
+      path.config = config;
+      if (check && namesake?.check?.name === checkName(check)) {
+        path.check = Object.assign(namesake.check, { config: check });
+      } else {
+        const before = checks?.get(name);
+        path.check = check && new PathCheck(this, check, before?.check === checkName(check) ? before.record : 'new');
+      }
+      paths.push(path);
+    }
+    this.paths = paths;
+    for (const path of paths) path.shared = this.#pathsOf(path.options).length > 1;
+    for (const { options } of old) if (this.#pathsOf(options).length === 0) options.stop();
+  }
+
+  #pathsChanged(paths: readonly Path[], change: Change): void {
+    const names = paths.map(({ config }) => config.name).join(' and ');
+    this.#announce(paths, change, this.paths.length > 1 ? `path ${names}: ${change.cause}` : change.cause);
+  }
+
+  #announce(changed: readonly Path[], change: Change, cause?: string): void {
     const before = this.standing;
-    this.#settle(cause, change);
+    this.#settle(changed, change, cause);
     if (this.standing !== before) this.services.changed(this, before);
   }
 
   /** Brings the standing, the journal and the alarms in line with the paths. */
-  #settle(cause: string, change?: PathChange): void {
+  #settle(changed: readonly Path[], change: Change, cause = change.cause): void {
     const { journal, alarms, clock } = this.services;
     const connection = this.id;
     const before = this.standing;
-    const { state, held } = connectionStanding(this.paths.map((path) => path.level));
+    const { state, held } = connectionStanding(this.paths.map((path) => path.evidence));
     if (state !== before.state || held !== before.held) this.standing = { state, held };
+    this.#ledger.settle(this.paths, changed, change, cause);
 
     if (state !== before.state) {
       const at = (this.since = clock.utc());
       this.cause = cause;
       if (state === 'unavailable') {
-        const firstMissAt = change?.kind === 'unavailable' ? change.firstMissAt : at;
+        const firstMissAt = this.#ledger.lastFailure(this.paths, change) ?? at;
         journal.record({ kind: state, at, connection, cause, detail: { firstMissAt } });
       } else if (state === 'available') {
-        const firstAnswerAt = change?.kind === 'available' ? change.firstAnswerAt : at;
-        journal.record({ kind: state, at, connection, cause, detail: { firstAnswerAt } });
+        journal.record({ kind: state, at, connection, cause, detail: { firstAnswerAt: change.firstAnswerAt ?? at } });
       } else journal.record({ kind: state, at, connection, cause });
     }
     if (before.held && !held) journal.record({ kind: 'stable', connection, cause });
@@ -116,10 +183,5 @@ export class Connection implements Routable, PathOwner {
       { alarm: 'connection-unavailable', connection },
       held ? `${connection} is unavailable: ${this.cause}` : null,
     );
-    for (const { config, level } of this.paths) {
-      const down = this.paths.length > 1 && level.held;
-      const text = `${connection}: path ${config.name} is down`;
-      alarms.set({ alarm: 'path-down', connection, subject: config.name }, down ? text : null);
-    }
   }
 }

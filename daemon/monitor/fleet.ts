@@ -14,7 +14,7 @@ import { reviewRedirect } from './redirect-review.ts';
 export type ProbeFollower = (connection: Connection, path: Path, rttMs: number | null) => void;
 
 /** Alarms whose subject is a path. */
-const PATH_ALARMS: ReadonlySet<string> = new Set(['path-down', 'dns-failing', 'server-error']);
+const PATH_ALARMS: ReadonlySet<string> = new Set(['path-down', 'dns-failing', 'server-error', 'path-never-up']);
 
 export class Fleet implements RoutingTable {
   fallbacks: readonly Fallback[] = [];
@@ -60,7 +60,7 @@ export class Fleet implements RoutingTable {
     this.#connections = new Map(config.connections.map((each) => [each.id, this.#take(each, before.get(each.id))]));
     for (const id of [...before.keys(), ...this.#remembered.keys()]) {
       if (this.#connections.has(id)) continue;
-      for (const path of before.get(id)?.paths ?? []) path.stop();
+      before.get(id)?.stop();
       this.#services.journal.record({ kind: 'removed', connection: id, cause: 'no longer in the configuration' });
     }
     this.#remembered.clear();
@@ -82,13 +82,14 @@ export class Fleet implements RoutingTable {
   }
 
   startProbing(): void {
-    const waiting = [...this.all()].flatMap(({ paths }) => paths.filter((path) => !path.started));
+    const all = new Set([...this.all()].flatMap(({ paths }) => paths.map((path) => path.options)));
+    const waiting = [...all].filter((options) => !options.started);
     const now = this.#services.clock.now();
-    waiting.forEach((path, index) => path.start(now + index * firstProbeSpacing(waiting.length, path.interval)));
+    waiting.forEach((each, index) => each.start(now + index * firstProbeSpacing(waiting.length, each.interval)));
   }
 
   stop(): void {
-    for (const { paths } of this.all()) for (const path of paths) path.stop();
+    for (const connection of this.all()) connection.stop();
   }
 
   /** Reviews every connection whose calls could come to this one. */
@@ -122,6 +123,7 @@ export class Fleet implements RoutingTable {
       const paths = this.connection(connection)?.paths;
       if (!paths || !PATH_ALARMS.has(alarm)) return !paths;
       const path = paths.find(({ config }) => config.name === subject);
+      if (alarm === 'path-never-up') return !path?.check;
       return !path || (alarm === 'dns-failing' && literalEndpoint(path.config.target.uri) !== undefined);
     });
   }

@@ -2,11 +2,27 @@
 import type { ConnectionType } from '../../rules/monitoring/changes.ts';
 import { quality, type Quality } from '../../rules/monitoring/quality.ts';
 import type { State } from '../../rules/monitoring/service-level.ts';
+import type { CheckState } from '../../rules/monitoring/transport-level.ts';
 import type { Redirect } from '../../rules/routing/route.ts';
 import { isoTime } from '../../rules/time.ts';
+import type { CheckConfig } from '../config/checks.ts';
 import { formatUri, hostPort } from '../sip/uri.ts';
 import type { Connection } from './connection.ts';
+import type { PathCheck } from './path-check.ts';
 import type { Path } from './path.ts';
+
+export interface CheckStatus {
+  readonly kind: CheckConfig['kind'];
+  /** What is checked, in words. */
+  readonly target: string;
+  readonly state: CheckState;
+  /** Why it is not up, or cannot be read. */
+  readonly problem: string | null;
+  /** It is down, but answers again. */
+  readonly recovering: boolean;
+  /** For `icmp`; for `isdn`, `loss` is the share of polls that found new errors. */
+  readonly quality: Quality | null;
+}
 
 export interface PathStatus {
   readonly name: string;
@@ -20,6 +36,9 @@ export interface PathStatus {
   readonly lastError: string | null;
   readonly misses: number;
   readonly quality: Quality;
+  /** The service level alone; `state` is that of both levels. */
+  readonly options: State;
+  readonly check: CheckStatus | null;
 }
 
 export interface ConnectionStatus {
@@ -35,6 +54,8 @@ export interface ConnectionStatus {
   readonly request: { by: string; reason: string; since: string; until: string | null } | null;
   /** How far it is on its way back, while a fault keeps its calls away. */
   readonly recovery: { readonly answers: number; readonly needed: number } | null;
+  /** The path that calls take; null when none is usable. */
+  readonly activePath: string | null;
   /** That of the path that calls take, or else of the first. */
   readonly quality: Quality;
   readonly paths: readonly PathStatus[];
@@ -42,6 +63,7 @@ export interface ConnectionStatus {
 
 export function connectionStatus(connection: Connection): ConnectionStatus {
   const { id, config, request, paths } = connection;
+  const active = paths.find(({ usable }) => usable);
   const needed = config.timings.answersToRecover;
   const answers = Math.min(needed, Math.max(...paths.map(({ level }) => level.recovery?.answers ?? 0)));
   return {
@@ -60,12 +82,14 @@ export function connectionStatus(connection: Connection): ConnectionStatus {
       until: request.until === null ? null : isoTime(request.until),
     },
     recovery: connection.fault ? { answers, needed } : null,
-    quality: quality((paths.find(({ level }) => !level.held) ?? paths[0])?.samples ?? []),
+    activePath: active?.config.name ?? null,
+    quality: quality((active ?? paths[0])?.options.samples ?? []),
     paths: paths.map(pathStatus),
   };
 }
 
-function pathStatus({ config, level, endpoint, lastResult, samples }: Path): PathStatus {
+function pathStatus({ config, level, options, check }: Path): PathStatus {
+  const { endpoint, lastResult, samples } = options;
   return {
     name: config.name,
     uri: formatUri(config.target.uri),
@@ -76,5 +100,20 @@ function pathStatus({ config, level, endpoint, lastResult, samples }: Path): Pat
     lastError: typeof lastResult === 'string' ? lastResult : null,
     misses: level.misses?.count ?? 0,
     quality: quality(samples),
+    options: options.level.state,
+    check: check ? checkStatus(check) : null,
+  };
+}
+
+function checkStatus({ config: { kind }, target, level, samples }: PathCheck): CheckStatus {
+  const measured = quality(samples);
+  const errorsOnly = { ...measured, rttMs: null, meanRttMs: null, jitterMs: null };
+  return {
+    kind,
+    target,
+    state: level.state,
+    problem: level.blind?.cause ?? level.fault?.cause ?? null,
+    recovering: level.answeringSince !== null,
+    quality: kind === 'icmp' ? measured : kind === 'isdn' ? errorsOnly : null,
   };
 }

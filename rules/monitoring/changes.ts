@@ -1,5 +1,6 @@
 // What the monitor writes into the journal. Status after a restart and the availability report are read from these.
 import type { Redirect } from '../routing/route.ts';
+import type { Standing } from './service-level.ts';
 
 export type ConnectionType = 1 | 2 | 3;
 
@@ -18,7 +19,7 @@ export interface MonitorDetails {
   retyped: { readonly type: ConnectionType };
   removed: object;
 
-  /** Its address changed, and the new one has not answered yet. */
+  /** Its address changed and the new one has not answered yet, or the state of its ISDN line cannot be read. */
   unknown: object;
   /** An outage, which began at `firstMissAt`. */
   unavailable: { readonly firstMissAt: number };
@@ -28,9 +29,26 @@ export interface MonitorDetails {
   stable: object;
 
   /** The same for one path of a connection that has several. */
+  'path-unknown': { readonly path: string };
   'path-unavailable': { readonly path: string };
   'path-available': { readonly path: string };
   'path-stable': { readonly path: string };
+  /** Calls take another path. */
+  'path-switched': { readonly from: string | null; readonly to: string };
+
+  /** Of several paths, at least two are available and usable. */
+  'redundancy-intact': object;
+  /** Fewer than two are usable, since `firstMissAt`. */
+  'redundancy-lost': { readonly firstMissAt: number };
+  /** Neither can be said any more. */
+  'redundancy-unwatched': object;
+
+  /** The transport level of a path. `check` says what is checked, as `icmp 192.0.2.7`. */
+  'check-up': { readonly path: string; readonly check: string };
+  'check-down': { readonly path: string; readonly check: string; readonly options: Standing };
+  'check-removed': { readonly path: string };
+  /** The service level of a path has changed while its check is down, which the path's own events cannot tell. */
+  'options-changed': { readonly path: string; readonly options: Standing };
 
   /** A redirect on request (6.4.2). The event's author is who asked, and its cause is why. */
   'request-on': { readonly until: number | null };

@@ -1,4 +1,26 @@
 import type { Standing } from './service-level.ts';
+import type { CheckState } from './transport-level.ts';
+
+/**
+ * Either level can take a path down (TR Notruf 6.2). Answered OPTIONS make it available, but with `needsCheck` they
+ * do not cross all of it, and then its check must be up as well.
+ */
+export function pathStanding(options: Standing, check: CheckState | undefined, needsCheck: boolean): Standing {
+  if (check === 'down') return { state: 'unavailable', held: true };
+  const unproven = needsCheck && check === 'unknown' && options.state === 'available';
+  return { state: unproven ? 'unknown' : options.state, held: options.held };
+}
+
+export type Redundancy = 'intact' | 'lost' | 'unwatched';
+
+/** Whether a second path stands ready. Paths that are unknown neither lose it nor bring it back. */
+export function redundancyOf(paths: readonly Standing[], before: Redundancy): Redundancy {
+  if (paths.length < 2) return 'unwatched';
+  const usable = paths.filter((path) => !path.held);
+  if (usable.length < 2) return 'lost';
+  if (usable.filter((path) => path.state === 'available').length >= 2) return 'intact';
+  return before === 'lost' ? 'unwatched' : before;
+}
 
 /** A connection is as good as its best path: only with no usable path is it redirected (TR Notruf 6.2). */
 export function connectionStanding(paths: readonly Standing[]): Standing {

@@ -1,0 +1,71 @@
+// Drives the transport-level rule for one path, from the readings that the tools in probes/checks send it.
+import { addSample, type Samples } from '../../rules/monitoring/quality.ts';
+import {
+  beginTransport,
+  stepTransport,
+  type CheckRecord,
+  type Reading,
+  type TransportLevel,
+} from '../../rules/monitoring/transport-level.ts';
+import type { Clock } from '../clock.ts';
+import { checkTarget, type CheckConfig } from '../config/checks.ts';
+import { utcOf, type Change } from './options-watch.ts';
+
+export interface CheckOwner {
+  readonly services: { readonly clock: Clock };
+  readonly config: { readonly timings: { readonly stableFor: number } };
+  checkChanged(check: PathCheck, change: Change): void;
+}
+
+export class PathCheck {
+  config: CheckConfig;
+  /** What is checked. What is known of a check lasts for as long as this stays the same. */
+  readonly target: string;
+  level: TransportLevel;
+  /** It has had a reading, if only a blind one. */
+  heard = false;
+  /** Of the time since it was last down. */
+  samples: Samples = [];
+
+  readonly #owner: CheckOwner;
+
+  constructor(owner: CheckOwner, config: CheckConfig, record: CheckRecord) {
+    this.#owner = owner;
+    this.config = config;
+    this.target = checkTarget(config);
+    this.level = beginTransport(record, owner.services.clock.now());
+  }
+
+  /** As the journal names it. */
+  get name(): string {
+    return checkName(this.config);
+  }
+
+  take(reading: Reading): void {
+    const before = this.level;
+    this.heard = true;
+    const level = (this.level = stepTransport(before, reading, this.#owner.config.timings.stableFor));
+    if (reading.kind === 'blind' || (level.state === 'up' && before.fault)) this.samples = [];
+    if (reading.kind === 'lost') this.samples = addSample(this.samples, null);
+    if (reading.kind === 'answer')
+      this.samples = addSample(this.samples, reading.errored ? null : (reading.rttMs ?? 0));
+
+    const same = level.state === before.state && !level.fault === !before.fault;
+    if (same && (level.answeringSince === null) === (before.answeringSince === null)) return;
+    this.#owner.checkChanged(this, this.#change(before));
+  }
+
+  #change(before: TransportLevel): Change {
+    const { clock } = this.#owner.services;
+    const { blind, fault, readAt, answeringSince } = this.level;
+    if (blind) return { cause: `${this.name} cannot be read: ${blind.cause}` };
+    if (answeringSince !== null) return { cause: `${this.name} answers again` };
+    if (fault) return { cause: `${this.name}: ${fault.cause}`, firstMissAt: utcOf(clock, fault.firstAt) };
+    const lasted = before.state === 'down' ? `, and has been for ${this.#owner.config.timings.stableFor / 1000} s` : '';
+    return { cause: `${this.name} is up${lasted}`, firstAnswerAt: utcOf(clock, before.answeringSince ?? readAt) };
+  }
+}
+
+export function checkName(config: CheckConfig): string {
+  return `${config.kind} ${checkTarget(config)}`;
+}

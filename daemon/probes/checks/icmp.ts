@@ -1,0 +1,141 @@
+// The `icmp` check: one long-running fping for all hosts, or one for each source address.
+import { spawn, type ChildProcess } from 'node:child_process';
+import { isIP } from 'node:net';
+import { codeOf, messageOf } from '../../../rules/failure.ts';
+import { CHECK_INTERVAL_MS, type Reading } from '../../../rules/monitoring/transport-level.ts';
+import type { CheckOf } from '../../config/checks.ts';
+import { FpingRounds, PING_TIMEOUT_MS } from './fping-rounds.ts';
+import { INSTALL_FPING } from './remedies.ts';
+import { groupBy, sharedNow, type Reporter, type StartTool } from './tool.ts';
+
+const TICK_MS = 50;
+/** Held up for this long, we can no longer tell when a line was written, and fping may have waited on its pipe. */
+const FROZEN_MS = 1000;
+const HUNG_MS = 2500;
+/** The time that a round is spread over, and the widest gap within it. */
+const SPREAD_MS = 200;
+const WIDEST_GAP_MS = 5;
+/** How long a change of hosts waits for a round to end. */
+const HANDOVER_MS = 3000;
+
+interface Run {
+  readonly child: ChildProcess;
+  readonly command: string;
+  readonly rounds: FpingRounds;
+  readonly startedAt: number;
+  heardAt: number;
+}
+
+class Fping {
+  readonly #source: string;
+  readonly #report: Reporter;
+  #ids = new Map<string, number[]>();
+  #program = 'fping';
+  #hosts: string[] = [];
+  #command = '';
+  #changedAt = 0;
+  #run: Run | undefined;
+  #freeAt = 0;
+  #tickAt = sharedNow();
+
+  constructor(source: string, report: Reporter) {
+    this.#source = source;
+    this.#report = report;
+  }
+
+  watch(checks: ReadonlyMap<number, CheckOf<'icmp'>>, program: string): void {
+    this.#ids = new Map([...groupBy(checks, ({ host }) => host)].map(([host, same]) => [host, [...same.keys()]]));
+    // Loopback comes last in each round. Its line shows that fping lives, even when nothing else can be sent.
+    const loopback = isIP(this.#source) === 6 ? '::1' : '127.0.0.1';
+    this.#hosts = [...[...this.#ids.keys()].filter((host) => host !== loopback).sort(), loopback];
+    this.#program = program;
+    this.#command = [program, ...this.#hosts].join(' ');
+    this.#changedAt = sharedNow();
+  }
+
+  tick(): void {
+    const now = sharedNow();
+    const run = this.#awake(now);
+    this.#tickAt = now;
+    if (!run) return now >= this.#freeAt ? this.#start(now) : undefined;
+    if (now - run.heardAt > HUNG_MS) return this.#fail(run, 'fping has stopped reporting, and is started again');
+    run.rounds.close(now);
+    // Between two rounds no result is lost, and the next run keeps the beat.
+    if (run.command !== this.#command && (run.rounds.settled || now - this.#changedAt > HANDOVER_MS)) {
+      this.stop();
+      this.#freeAt = run.rounds.freeAt;
+    }
+  }
+
+  stop(): void {
+    this.#run?.child.kill('SIGKILL');
+    this.#run = undefined;
+  }
+
+  #awake(now: number): Run | undefined {
+    if (this.#run && now - this.#tickAt > FROZEN_MS) this.#fail(this.#run, 'notrufd itself did not run for a while');
+    return this.#run;
+  }
+
+  #start(now: number): void {
+    const gap = Math.min(WIDEST_GAP_MS, SPREAD_MS / this.#hosts.length);
+    const args = ['-l', '-p', CHECK_INTERVAL_MS, '-t', PING_TIMEOUT_MS, '-i', gap.toFixed(3), '-f', '-'].map(String);
+    const child = spawn(this.#program, this.#source ? ['-S', this.#source, ...args] : args, { detached: true });
+    const rounds = new FpingRounds(this.#hosts, (host, reading) => this.#tell(this.#ids.get(host) ?? [], reading));
+    const run = (this.#run = { child, command: this.#command, rounds, startedAt: now, heardAt: now });
+    let said = '';
+    child.on('error', (error) => {
+      const missing = codeOf(error) === 'ENOENT';
+      this.#fail(run, missing ? `fping is missing; ${INSTALL_FPING}` : `fping cannot run: ${messageOf(error)}`);
+    });
+    if (child.pid === undefined) return;
+    child.on('close', (code, signal) => {
+      const lastLine = said.trim().split('\n').at(-1);
+      this.#fail(run, `fping ended (${signal ?? `exit code ${code ?? 0}`})${lastLine ? `: ${lastLine}` : ''}`);
+    });
+    child.stdin.on('error', () => undefined).end(`${this.#hosts.join('\n')}\n`);
+    child.stderr.setEncoding('utf8').on('data', (text: string) => (said = (said + text).slice(-300)));
+    child.stdout.setEncoding('latin1').on('data', (text: string) => this.#read(run, text));
+  }
+
+  #read(run: Run, text: string): void {
+    const now = sharedNow();
+    if (this.#awake(now) !== run) return;
+    if (run.rounds.read(text, now)) run.heardAt = now;
+    // fping goes by the time of day, and makes up for a step forward with a burst.
+    if (run.rounds.latest > (now - run.startedAt) / CHECK_INTERVAL_MS + 1) {
+      this.#fail(run, 'fping sent too fast, as after a step of the clock, and is started again');
+    }
+  }
+
+  #fail(run: Run, cause: string): void {
+    if (this.#run !== run) return;
+    this.stop();
+    const at = sharedNow();
+    this.#freeAt = at + CHECK_INTERVAL_MS;
+    const tool = this.#source ? `fping from ${this.#source}` : 'fping';
+    this.#tell([...this.#ids.values()].flat(), { kind: 'blind', at, cause, tool });
+  }
+
+  #tell(ids: readonly number[], reading: Reading): void {
+    for (const id of ids) this.#report.reading(id, reading);
+  }
+}
+
+export const start: StartTool<CheckOf<'icmp'>> = (report) => {
+  const bySource = new Map<string, Fping>();
+  // After the pipes have been read, so that no line that is waiting there counts as missing.
+  setInterval(() => setImmediate(() => bySource.forEach((fping) => fping.tick())), TICK_MS);
+  return {
+    watch(checks, settings) {
+      const groups = groupBy(checks, ({ source }) => source ?? '');
+      for (const [source, fping] of bySource) if (!groups.has(source) && bySource.delete(source)) fping.stop();
+      for (const [source, group] of groups) {
+        const fping = bySource.get(source) ?? new Fping(source, report);
+        bySource.set(source, fping);
+        fping.watch(group, settings.fping ?? 'fping');
+      }
+    },
+    stop: () => bySource.forEach((fping) => fping.stop()),
+  };
+};
