@@ -1,21 +1,44 @@
-// Raises poor-quality from the probes of paths that work.
-import { judgeQuality } from '../../rules/alerting/poor-quality.ts';
+// Raises poor-quality from the probes and the checks of paths that work.
+import { judgeLineErrors, judgeQuality, type QualityVerdict } from '../../rules/alerting/poor-quality.ts';
 import { addSample, type Samples } from '../../rules/monitoring/quality.ts';
 import type { Core } from '../core.ts';
+import type { PathCheck } from '../monitor/path-check.ts';
 import type { Path } from '../monitor/path.ts';
 
 /** Returns the way to stop. */
 export function watchQuality(core: Pick<Core, 'config' | 'fleet' | 'alarms'>): () => void {
   // A path's own samples include its last outage, which has had its alarm.
   const sinceRecovery = new WeakMap<Path, Samples>();
-  return core.fleet.followProbes(({ id }, path, rttMs) => {
-    if (path.level.held) return void sinceRecovery.delete(path);
-    const samples = addSample(sinceRecovery.get(path) ?? [], rttMs);
-    sinceRecovery.set(path, samples);
-    const verdict = judgeQuality(samples, core.config.alarms.quality);
+  /** What is wrong at each level, of a path or of its check. The alarm lasts while either is poor. */
+  const poor = new WeakMap<Path | PathCheck, string>();
+
+  function note(connection: string, path: Path, level: Path | PathCheck, verdict: QualityVerdict): void {
     if (verdict.kind === 'undecided') return;
+    if (verdict.kind === 'poor')
+      poor.set(level, level === path ? verdict.why : `${path.check?.name ?? ''}: ${verdict.why}`);
+    else poor.delete(level);
     const subject = path.config.name;
-    const text = verdict.kind === 'poor' ? `${id}: on path ${subject}, ${verdict.why}` : null;
-    core.alarms.set({ alarm: 'poor-quality', connection: id, subject }, text);
-  });
+    const why = poor.get(path) ?? (path.check && poor.get(path.check));
+    core.alarms.set(
+      { alarm: 'poor-quality', connection, subject },
+      why ? `${connection}: on path ${subject}, ${why}` : null,
+    );
+  }
+
+  const followers = [
+    core.fleet.followProbes(({ id }, path, rttMs) => {
+      if (!path.usable) return void sinceRecovery.delete(path);
+      const samples = addSample(sinceRecovery.get(path) ?? [], rttMs);
+      sinceRecovery.set(path, samples);
+      note(id, path, path, judgeQuality(samples, core.config.alarms.quality));
+    }),
+    core.fleet.followChecks(({ id }, path) => {
+      const { check } = path;
+      if (check?.level.state !== 'up') return;
+      const { kind } = check.config;
+      const judge = kind === 'icmp' ? judgeQuality : kind === 'isdn' ? judgeLineErrors : undefined;
+      if (judge) note(id, path, check, judge(check.samples, core.config.alarms.quality));
+    }),
+  ];
+  return () => followers.forEach((stop) => stop());
 }

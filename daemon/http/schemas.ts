@@ -17,6 +17,15 @@ const state = z.enum(['available', 'unavailable', 'unknown']);
 const figure = z.number().nullable();
 const quality = z.object({ probes: z.number(), rttMs: figure, meanRttMs: figure, jitterMs: figure, loss: figure });
 
+const check = z.object({
+  kind: z.enum(['icmp', 'bfd', 'snmp', 'isdn', 'interface']),
+  target: z.string(),
+  state: z.enum(['up', 'down', 'unknown']),
+  problem: z.string().nullable(),
+  recovering: z.boolean().describe('It is down, but answers again'),
+  quality: quality.nullable().describe('For icmp; for isdn, loss is the share of polls that found new errors'),
+});
+
 export const redirectReason = z.enum(['fault', 'request']);
 
 export const connectionSchema = z.object({
@@ -33,6 +42,7 @@ export const connectionSchema = z.object({
     .nullable(),
   request: z.object({ by: z.string(), reason: z.string(), since: time, until: time.nullable() }).nullable(),
   recovery: z.object({ answers: z.number(), needed: z.number() }).nullable(),
+  activePath: z.string().nullable().describe('The path that calls take; null when none is usable'),
   quality,
   paths: z.array(
     z.object({
@@ -45,6 +55,8 @@ export const connectionSchema = z.object({
       lastError: z.string().nullable(),
       misses: z.number(),
       quality,
+      options: state.describe('The service level alone; `state` is that of both levels'),
+      check: check.nullable(),
     }),
   ),
 });

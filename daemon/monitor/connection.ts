@@ -21,6 +21,7 @@ export interface ConnectionServices {
   /** Its standing has changed from `before`. */
   changed(connection: Connection, before: Standing): void;
   probed(connection: Connection, path: Path, rttMs: number | null): void;
+  checked(connection: Connection, path: Path, news: boolean): void;
 }
 
 export class Connection implements Routable, OptionsOwner, CheckOwner {
@@ -109,10 +110,12 @@ export class Connection implements Routable, OptionsOwner, CheckOwner {
     }
   }
 
-  checkChanged(check: PathCheck, change: Change): void {
-    const paths = this.paths.filter((path) => path.check === check);
+  checkRead(check: PathCheck, change: Change | undefined): void {
+    const path = this.paths.find((each) => each.check === check);
     // A late reading must not undo a reload.
-    if (paths.length > 0 && !this.#stopped) this.#pathsChanged(paths, change);
+    if (!path || this.#stopped) return;
+    if (change) this.#pathsChanged([path], change);
+    this.services.checked(this, path, change !== undefined || check.level.answeringSince !== null);
   }
 
   #pathsOf(options: OptionsWatch): Path[] {

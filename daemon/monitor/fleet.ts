@@ -12,6 +12,8 @@ import type { Path } from './path.ts';
 import { reviewRedirect } from './redirect-review.ts';
 
 export type ProbeFollower = (connection: Connection, path: Path, rttMs: number | null) => void;
+/** With `news`, the check has changed or is a step further in its recovery. */
+export type CheckFollower = (connection: Connection, path: Path, news: boolean) => void;
 
 /** Alarms whose subject is a path. */
 const PATH_ALARMS: ReadonlySet<string> = new Set(['path-down', 'dns-failing', 'server-error', 'path-never-up']);
@@ -23,18 +25,23 @@ export class Fleet implements RoutingTable {
   readonly #services: ConnectionServices;
   readonly #remembered: Map<string, Remembered>;
   readonly #probeFollowers = new Set<ProbeFollower>();
+  readonly #checkFollowers = new Set<CheckFollower>();
   #connections = new Map<string, Connection>();
   /** For each connection, those whose substitute it is. */
   #reliants = new Map<string, Connection[]>();
   #unavailable = 0;
   #configuring = false;
 
-  constructor(services: Omit<ConnectionServices, 'changed' | 'probed'>, remembered: Map<string, Remembered>) {
+  constructor(
+    services: Omit<ConnectionServices, 'changed' | 'probed' | 'checked'>,
+    remembered: Map<string, Remembered>,
+  ) {
     this.#remembered = remembered;
     this.#services = {
       ...services,
       changed: (connection, before) => this.#changed(connection, before),
       probed: (...probe) => this.#probeFollowers.forEach((follower) => follower(...probe)),
+      checked: (...reading) => this.#checkFollowers.forEach((follower) => follower(...reading)),
     };
   }
 
@@ -51,6 +58,12 @@ export class Fleet implements RoutingTable {
   followProbes(follower: ProbeFollower): () => void {
     this.#probeFollowers.add(follower);
     return () => this.#probeFollowers.delete(follower);
+  }
+
+  /** Hears of every reading of a check. Returns the way to stop. */
+  followChecks(follower: CheckFollower): () => void {
+    this.#checkFollowers.add(follower);
+    return () => this.#checkFollowers.delete(follower);
   }
 
   /** New paths wait for `startProbing`. */

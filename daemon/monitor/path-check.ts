@@ -1,5 +1,5 @@
 // Drives the transport-level rule for one path, from the readings that the tools in probes/checks send it.
-import { addSample, type Samples } from '../../rules/monitoring/quality.ts';
+import { addSample, quality, type Quality, type Samples } from '../../rules/monitoring/quality.ts';
 import {
   beginTransport,
   stepTransport,
@@ -14,7 +14,8 @@ import { utcOf, type Change } from './options-watch.ts';
 export interface CheckOwner {
   readonly services: { readonly clock: Clock };
   readonly config: { readonly timings: { readonly stableFor: number } };
-  checkChanged(check: PathCheck, change: Change): void;
+  /** After each reading; with `change` if it has changed what is known. */
+  checkRead(check: PathCheck, change: Change | undefined): void;
 }
 
 export class PathCheck {
@@ -41,6 +42,14 @@ export class PathCheck {
     return checkName(this.config);
   }
 
+  /** Only ICMP measures the path's delay and loss. For ISDN, `loss` is the share of polls that found new errors. */
+  get quality(): Quality | null {
+    if (this.config.kind === 'icmp') return quality(this.samples);
+    return this.config.kind === 'isdn'
+      ? { ...quality(this.samples), rttMs: null, meanRttMs: null, jitterMs: null }
+      : null;
+  }
+
   take(reading: Reading): void {
     const before = this.level;
     this.heard = true;
@@ -50,9 +59,12 @@ export class PathCheck {
     if (reading.kind === 'answer')
       this.samples = addSample(this.samples, reading.errored ? null : (reading.rttMs ?? 0));
 
-    const same = level.state === before.state && !level.fault === !before.fault;
-    if (same && (level.answeringSince === null) === (before.answeringSince === null)) return;
-    this.#owner.checkChanged(this, this.#change(before));
+    const same =
+      level.state === before.state &&
+      !level.fault === !before.fault &&
+      !level.blind === !before.blind &&
+      (level.answeringSince === null) === (before.answeringSince === null);
+    this.#owner.checkRead(this, same ? undefined : this.#change(before));
   }
 
   #change(before: TransportLevel): Change {
@@ -61,6 +73,7 @@ export class PathCheck {
     if (blind) return { cause: `${this.name} cannot be read: ${blind.cause}` };
     if (answeringSince !== null) return { cause: `${this.name} answers again` };
     if (fault) return { cause: `${this.name}: ${fault.cause}`, firstMissAt: utcOf(clock, fault.firstAt) };
+    if (this.level.state !== 'up') return { cause: `${this.name} can be read again` };
     const lasted = before.state === 'down' ? `, and has been for ${this.#owner.config.timings.stableFor / 1000} s` : '';
     return { cause: `${this.name} is up${lasted}`, firstAnswerAt: utcOf(clock, before.answeringSince ?? readAt) };
   }

@@ -2,7 +2,7 @@
 import type { ConnectionType } from '../../rules/monitoring/changes.ts';
 import { quality, type Quality } from '../../rules/monitoring/quality.ts';
 import type { State } from '../../rules/monitoring/service-level.ts';
-import type { CheckState } from '../../rules/monitoring/transport-level.ts';
+import { CHECK_INTERVAL_MS, type CheckState } from '../../rules/monitoring/transport-level.ts';
 import type { Redirect } from '../../rules/routing/route.ts';
 import { isoTime } from '../../rules/time.ts';
 import type { CheckConfig } from '../config/checks.ts';
@@ -41,6 +41,12 @@ export interface PathStatus {
   readonly check: CheckStatus | null;
 }
 
+/** Answers to OPTIONS; or, while a check is down, its answers at one a second. */
+export interface Recovery {
+  readonly answers: number;
+  readonly needed: number;
+}
+
 export interface ConnectionStatus {
   readonly id: string;
   readonly name: string | null;
@@ -53,7 +59,7 @@ export interface ConnectionStatus {
   readonly redirect: Redirect | null;
   readonly request: { by: string; reason: string; since: string; until: string | null } | null;
   /** How far it is on its way back, while a fault keeps its calls away. */
-  readonly recovery: { readonly answers: number; readonly needed: number } | null;
+  readonly recovery: Recovery | null;
   /** The path that calls take; null when none is usable. */
   readonly activePath: string | null;
   /** That of the path that calls take, or else of the first. */
@@ -64,8 +70,6 @@ export interface ConnectionStatus {
 export function connectionStatus(connection: Connection): ConnectionStatus {
   const { id, config, request, paths } = connection;
   const active = paths.find(({ usable }) => usable);
-  const needed = config.timings.answersToRecover;
-  const answers = Math.min(needed, Math.max(...paths.map(({ level }) => level.recovery?.answers ?? 0)));
   return {
     id,
     name: config.name ?? null,
@@ -81,11 +85,28 @@ export function connectionStatus(connection: Connection): ConnectionStatus {
       since: isoTime(request.since),
       until: request.until === null ? null : isoTime(request.until),
     },
-    recovery: connection.fault ? { answers, needed } : null,
+    recovery: connection.fault ? recoveryOf(connection) : null,
     activePath: active?.config.name ?? null,
     quality: quality((active ?? paths[0])?.options.samples ?? []),
     paths: paths.map(pathStatus),
   };
+}
+
+/** That of the path that has come furthest. */
+function recoveryOf({ paths, config: { timings } }: Connection): Recovery {
+  const share = ({ answers, needed }: Recovery): number => answers / needed;
+  const recoveries = paths.map(({ options, check }): Recovery => {
+    const needed = timings.answersToRecover;
+    if (check?.level.state !== 'down')
+      return { answers: Math.min(needed, options.level.recovery?.answers ?? 0), needed };
+    const { answeringSince, readAt } = check.level;
+    const packets = (ms: number): number => Math.max(1, Math.round(ms / CHECK_INTERVAL_MS));
+    return {
+      answers: answeringSince === null ? 0 : packets(readAt - answeringSince),
+      needed: packets(timings.stableFor),
+    };
+  });
+  return recoveries.reduce((best, each) => (share(each) > share(best) ? each : best));
 }
 
 function pathStatus({ config, level, options, check }: Path): PathStatus {
@@ -105,15 +126,13 @@ function pathStatus({ config, level, options, check }: Path): PathStatus {
   };
 }
 
-function checkStatus({ config: { kind }, target, level, samples }: PathCheck): CheckStatus {
-  const measured = quality(samples);
-  const errorsOnly = { ...measured, rttMs: null, meanRttMs: null, jitterMs: null };
+function checkStatus({ config: { kind }, target, level, quality }: PathCheck): CheckStatus {
   return {
     kind,
     target,
     state: level.state,
     problem: level.blind?.cause ?? level.fault?.cause ?? null,
     recovering: level.answeringSince !== null,
-    quality: kind === 'icmp' ? measured : kind === 'isdn' ? errorsOnly : null,
+    quality,
   };
 }

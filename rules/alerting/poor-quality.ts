@@ -26,3 +26,12 @@ export function judgeQuality(samples: Samples, { lossPercent, roundTrip }: Quali
   if (faults.length > 0) return { kind: 'poor', why: faults.join(', and ') };
   return { kind: loss <= lossPercent * GOOD_LOSS && mean <= roundTrip * GOOD_ROUND_TRIP ? 'good' : 'undecided' };
 }
+
+/** An ISDN line has no round trip and loses no poll: its null samples are the polls that found new errors. */
+export function judgeLineErrors(samples: Samples, { lossPercent }: QualityLimits): QualityVerdict {
+  if (samples.length < FEWEST_PROBES) return { kind: 'undecided' };
+  const errored = samples.filter((each) => each === null).length;
+  const share = (100 * errored) / QUALITY_WINDOW;
+  if (share >= lossPercent) return { kind: 'poor', why: `${errored} of the last ${samples.length} seconds had errors` };
+  return { kind: share <= lossPercent * GOOD_LOSS ? 'good' : 'undecided' };
+}

@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { localTime } from '../../../rules/time.ts';
 import { ask } from '../../control/client.ts';
 import type { Status } from '../../control/commands.ts';
-import type { ConnectionStatus } from '../../monitor/status.ts';
+import type { ConnectionStatus, PathStatus } from '../../monitor/status.ts';
+import type { HostStatus } from '../../probes/host/watch.ts';
 import type { SwitchStatus } from '../../switches/switchboard.ts';
 import { configOption, readLocation, type ConfigOption } from '../options.ts';
 import { printJson, table } from '../output.ts';
@@ -22,25 +23,23 @@ export function statusCommand(program: Command): void {
 }
 
 function statusText(
-  { connections, switches = [], alarms }: Status & { switches?: readonly SwitchStatus[] },
+  { connections, switches = [], host, alarms }: Status & { switches?: readonly SwitchStatus[]; host?: HostStatus },
   zone: string,
 ): string {
   const time = (iso: string): string => localTime(Date.parse(iso), zone);
-  const figure = (value: number | null, unit: string): string => (value === null ? '-' : `${value.toFixed(1)} ${unit}`);
   const rows = connections.map((connection) => {
-    const { rttMs, jitterMs, loss } = connection.quality;
-    const quality = [figure(rttMs, 'ms'), figure(jitterMs, 'ms'), figure(loss === null ? null : loss * 100, '%')];
-    return [connection.id, stateText(connection), time(connection.since), destinationText(connection), ...quality];
+    const { id, since, quality } = connection;
+    return [id, stateText(connection), time(since), destinationText(connection), ...qualityCells(quality)];
   });
-  const paths = connections.flatMap(({ id, paths }) =>
-    paths.length > 1 ? paths.map((path) => [id, path.name, path.state, path.uri, path.lastError ?? '']) : [],
+  const paths = connections.flatMap(({ id, paths, activePath }) =>
+    paths.length > 1 || paths[0]?.check ? paths.map((path) => [id, ...pathCells(path, activePath)]) : [],
   );
   const requests = connections.flatMap(({ id, request }) =>
     request ? [[id, request.by, request.until === null ? 'switched off' : time(request.until), request.reason]] : [],
   );
   const sections: [string[], string[][]][] = [
     [['CONNECTION', 'STATE', `SINCE (${zone})`, 'CALLS GO TO', 'ROUND TRIP', 'JITTER', 'LOSS'], rows],
-    [['CONNECTION', 'PATH', 'STATE', 'URI', ''], paths],
+    [['CONNECTION', 'PATH', 'STATE', 'URI', 'CHECK', 'ROUND TRIP', 'JITTER', 'LOSS', ''], paths],
     [['REQUEST FOR', 'BY', 'UNTIL', 'REASON'], requests],
     [
       ['SWITCH', 'KIND', 'STATE', 'SINCE', ''],
@@ -52,7 +51,36 @@ function statusText(
     ],
   ];
   const shown = sections.filter(([, body]) => body.length > 0).map(([head, body]) => table([head, ...body]));
-  return shown.join('\n\n') || 'No connections are configured.';
+  if (connections.length === 0) shown.unshift('No connections are configured.');
+  return [...shown, ...(host ? [hostText(host)] : [])].join('\n\n');
+}
+
+function qualityCells({ rttMs, jitterMs, loss }: PathStatus['quality']): string[] {
+  const figure = (value: number | null, unit: string): string => (value === null ? '-' : `${value.toFixed(1)} ${unit}`);
+  return [figure(rttMs, 'ms'), figure(jitterMs, 'ms'), figure(loss === null ? null : loss * 100, '%')];
+}
+
+/** The figures are those of its check, if that measures any. */
+function pathCells(
+  { name, state, usable, uri, check, quality, lastError }: PathStatus,
+  active: string | null,
+): string[] {
+  const recovering = !usable && (state === 'available' || check?.recovering);
+  return [
+    name,
+    name === active ? `${state} (in use)` : recovering ? `${state} (not yet stable)` : state,
+    uri,
+    check ? `${check.kind} ${check.target}: ${check.state}` : '-',
+    ...qualityCells(check?.quality ?? quality),
+    check?.problem ?? lastError ?? '',
+  ];
+}
+
+function hostText({ disk, memory, battery, eventLoopDelayMs }: HostStatus): string {
+  const free = (space: HostStatus['disk']): string =>
+    space ? `${(space.freeBytes / 2 ** 30).toFixed(1)} GB free` : 'unknown';
+  const power = battery?.discharging ? `, on battery with ${battery.minutesLeft ?? '?'} min left` : '';
+  return `Host: disk ${free(disk)}, memory ${free(memory)}, longest delay ${eventLoopDelayMs} ms${power}`;
 }
 
 function stateText({ state, recovery }: ConnectionStatus): string {

@@ -27,7 +27,7 @@ export function conditionOf({ state, redirect, recovery, request, paths }: Conne
   if (redirect && (redirect.to === null || redirect.to === 'announcement')) return 'stranded';
   if (recovery) return recovery.answers > 0 || state === 'available' ? 'recovering' : 'down';
   if (request) return 'requested';
-  if (paths.some((path) => !path.usable || path.misses > 0)) return 'degraded';
+  if (paths.some((path) => !path.usable || path.misses > 0 || path.check?.problem)) return 'degraded';
   return state === 'available' ? 'working' : 'unknown';
 }
 
@@ -68,8 +68,8 @@ export function targetName(id: string, live: Live): string {
   return connection ? nameOf(connection) : Object.hasOwn(FALLBACKS, id) ? (FALLBACKS[id] ?? id) : id;
 }
 
-export function destination({ id, redirect }: Connection, live: Live): Child[] {
-  if (!redirect) return ['Its own line'];
+export function destination({ id, redirect, paths, activePath }: Connection, live: Live): Child[] {
+  if (!redirect) return ['Its own line', paths.length > 1 && activePath !== null && note(`by path ${activePath}`)];
   const { to, reason } = redirect;
   if (to === null) return [h('strong', { class: 'alert' }, 'Nobody'), note('calls are refused')];
   if (to === id) return [h('strong', {}, 'Its own line'), note(`in spite of the ${reason}`)];
@@ -99,9 +99,11 @@ export function recoveryText({ recovery, state }: Connection): Child[] {
 }
 
 export function why({ recovery, request, paths, cause }: Connection): Child[] {
-  const troubles = paths.flatMap(({ name, usable, misses }) => {
+  const troubles = paths.flatMap(({ name, usable, misses, check }) => {
     const path = paths.length > 1 ? `path ${name}: ` : '';
-    if (!usable) return [`${path}out of use`];
+    if (check?.recovering) return [`${path}answers again, not yet stable`];
+    if (!usable) return [`${path}out of use${check?.problem ? ` (${check.problem})` : ''}`];
+    if (check?.problem) return [`${path}${check.kind} check unknown (${check.problem})`];
     return misses > 0 ? [`${path}${misses} ${misses === 1 ? 'probe' : 'probes'} unanswered`] : [];
   });
   const lines: Child[][] = [];

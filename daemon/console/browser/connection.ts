@@ -18,7 +18,7 @@ import { historyPanel } from './history.ts';
 import type { Live } from './live.ts';
 import { oneAtATime, type Page } from './page.ts';
 import { askToSwitch } from './redirect-dialog.ts';
-import type { Connection, Path, PathProbes } from './types.ts';
+import type { Check, Connection, Path, PathProbes, Quality } from './types.ts';
 import { yearPanel } from './year.ts';
 
 const COLUMNS = ['Path', 'State', 'Round trip', 'Jitter', 'Loss'];
@@ -44,11 +44,11 @@ export function connectionPage(live: Live, id: string): Page {
   const refreshProbes = oneAtATime(async () => {
     try {
       const path = connectionPath(id);
-      const [{ paths }, trips] = await Promise.all([
+      const [{ paths, activePath }, trips] = await Promise.all([
         json<Connection>(path),
         json<{ paths: PathProbes[] }>(`${path}/round-trips`),
       ]);
-      show(rows, ...paths.map(pathRow));
+      show(rows, ...paths.flatMap((each) => pathRows(each, paths.length > 1 && each.name === activePath)));
       show(charts, ...trips.paths.map(roundTripChart));
       history.refresh();
     } catch (error) {
@@ -110,15 +110,34 @@ function heading(connection: Connection, live: Live): HTMLElement[] {
   ];
 }
 
-function pathRow({ name, uri, state, usable, lastResponse, lastError, quality }: Path): HTMLElement {
-  const figure = (value: number | null, unit: string): string =>
-    value === null ? '–' : `${value.toFixed(1)}\u00a0${unit}`;
-  const conditions = { available: usable ? 'working' : 'recovering', unavailable: 'down', unknown: 'unknown' } as const;
-  return row(COLUMNS, [
-    [h('strong', {}, name), note(uri)],
-    [badge(conditions[state]), note(lastError ?? (lastResponse !== null && `answered ${lastResponse}`))],
-    figure(quality.meanRttMs, 'ms'),
-    figure(quality.jitterMs, 'ms'),
-    figure(quality.loss === null ? null : quality.loss * 100, '%'),
+/** One for the path and its OPTIONS, and one below it for its check. */
+function pathRows(path: Path, inUse: boolean): HTMLElement[] {
+  const { name, uri, state, usable, lastResponse, lastError, quality, check } = path;
+  const conditions = {
+    available: usable ? 'working' : 'recovering',
+    unavailable: check?.recovering ? 'recovering' : 'down',
+    unknown: 'unknown',
+  } as const;
+  const own = row(COLUMNS, [
+    [h('strong', {}, name), inUse && ' · in use', note(uri)],
+    [badge(conditions[state]), note(lastError ?? (lastResponse !== null && `OPTIONS answered ${lastResponse}`))],
+    ...figures(quality),
   ]);
+  return check ? [own, checkRow(check)] : [own];
+}
+
+function checkRow({ kind, target, state, problem, recovering, quality }: Check): HTMLElement {
+  const conditions = { up: 'working', down: recovering ? 'recovering' : 'down', unknown: 'unknown' } as const;
+  const cells = [
+    [`${kind} check`, note(target)],
+    [badge(conditions[state]), note(recovering ? 'not yet stable' : problem)],
+    ...figures(quality),
+  ];
+  return row(COLUMNS, cells, { class: 'check' });
+}
+
+function figures(quality: Quality | null): string[] {
+  const figure = (value: number | null | undefined, unit: string, scale = 1): string =>
+    typeof value === 'number' ? `${(value * scale).toFixed(1)}\u00a0${unit}` : '–';
+  return [figure(quality?.meanRttMs, 'ms'), figure(quality?.jitterMs, 'ms'), figure(quality?.loss, '%', 100)];
 }

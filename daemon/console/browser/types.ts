@@ -12,6 +12,15 @@ export interface Quality {
   readonly loss: number | null;
 }
 
+export interface Check {
+  readonly kind: string;
+  readonly target: string;
+  readonly state: 'up' | 'down' | 'unknown';
+  readonly problem: string | null;
+  readonly recovering: boolean;
+  readonly quality: Quality | null;
+}
+
 export interface Path {
   readonly name: string;
   readonly uri: string;
@@ -20,6 +29,7 @@ export interface Path {
   readonly lastResponse: number | null;
   readonly lastError: string | null;
   readonly misses: number;
+  readonly check: Check | null;
   readonly quality: Quality;
 }
 
@@ -35,6 +45,7 @@ export interface Connection {
   readonly redirect: { readonly to: string | null; readonly reason: 'fault' | 'request' } | null;
   readonly request: { by: string; reason: string; since: string; until: string | null } | null;
   readonly recovery: { readonly answers: number; readonly needed: number } | null;
+  readonly activePath: string | null;
   readonly paths: readonly Path[];
 }
 

@@ -16,6 +16,11 @@ const OF_CONNECTIONS: readonly Gauge<Connection>[] = [
   ['since_timestamp_seconds', 'When its state began.', ({ since }) => since / 1000],
   ['fault', 'Whether a fault keeps its calls away, which lasts until it is stable again.', ({ fault }) => fault],
   ['redirect_requested', 'Whether a redirect on request is on.', ({ requested }) => requested],
+  [
+    'usable_paths',
+    'How many of its paths calls may take. Absent for a connection with one path.',
+    ({ paths }) => (paths.length > 1 ? paths.filter(({ usable }) => usable).length : null),
+  ],
 ];
 
 const OF_PATHS: readonly Gauge<Path>[] = [
@@ -31,6 +36,21 @@ const OF_PATHS: readonly Gauge<Path>[] = [
     ({ samples }) => seconds(quality(samples).jitterMs),
   ],
   ['loss_ratio', 'The share of its latest probes that went unanswered.', ({ samples }) => quality(samples).loss],
+  [
+    'check_up',
+    'Whether its transport-level check is up. Absent without one, and while it is unknown.',
+    ({ check }) => (!check || check.level.state === 'unknown' ? null : check.level.state === 'up'),
+  ],
+  [
+    'check_round_trip_seconds',
+    'The mean round trip of its latest ICMP packets.',
+    ({ check }) => seconds(check?.quality?.meanRttMs ?? null),
+  ],
+  [
+    'check_loss_ratio',
+    'The share of its latest ICMP packets that were lost, or of the polls of its ISDN line that found errors.',
+    ({ check }) => check?.quality?.loss ?? null,
+  ],
 ];
 
 export async function* fleetMetrics({ fleet }: Pick<Core, 'fleet'>): AsyncGenerator<string> {
@@ -59,6 +79,14 @@ export async function* fleetMetrics({ fleet }: Pick<Core, 'fleet'>): AsyncGenera
   for (const [name, help, value] of OF_CONNECTIONS) {
     yield* family(`notrufd_connection_${name}`, help, (connection) => [['', value(connection)]]);
   }
+  yield* family(
+    'notrufd_path_active',
+    'Whether calls take it. Absent for the only path of a connection.',
+    ({ paths }) => {
+      const active = paths.find(({ usable }) => usable);
+      return paths.length > 1 ? paths.map((path) => [label('path', path.config.name), path === active]) : [];
+    },
+  );
   for (const [name, help, value] of OF_PATHS) {
     yield* family(`notrufd_path_${name}`, help, ({ paths }) =>
       paths.map((path) => [label('path', path.config.name), value(path)]),

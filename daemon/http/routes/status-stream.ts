@@ -41,6 +41,7 @@ async function feed(core: Core, view: View, stream: Stream): Promise<void> {
     core.fleet.followProbes((connection, { samples, level }) => {
       if (level.held || samples.slice(-2).includes(null)) touch(connection.id);
     }),
+    core.fleet.followChecks(({ id }, _path, news) => news && touch(id)),
   ];
 
   try {
