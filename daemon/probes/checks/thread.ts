@@ -33,8 +33,8 @@ function flush(): void {
 const { start } = (await import(`./${workerData as ToolName}.js`)) as { start: StartTool<CheckConfig> };
 const tool = start({
   reading(id, reading) {
-    if (readings.push([id, reading]) >= BATCH_SIZE) return flush();
-    if (reading.kind === 'answer') batch ??= setTimeout(flush, BATCH_MS);
+  if (order === 'stop') {
+    tool.stop?.();
     else if (!urgent) setImmediate(flush);
     urgent ||= reading.kind !== 'answer';
   },
@@ -44,8 +44,10 @@ const tool = start({
 
 setInterval(flush, HEARTBEAT_MS);
 parentPort?.on('message', (order: Order) => {
-  if (order !== 'stop') return tool.watch(order.checks, order.settings);
-  tool.stop?.();
-  // On a thread, this ends only the thread.
-  process.exit();
+  if (order === 'stop') {
+    tool.stop?.();
+    // On a thread, this ends only the thread.
+    process.exit();
+  }
+  tool.watch(order.checks, order.settings);
 });
