@@ -15,6 +15,7 @@ const STEPS = `
     kind, at, connection,
     CASE kind
       WHEN 'unavailable' THEN detail ->> 'firstMissAt'
+      WHEN 'redundancy-lost' THEN detail ->> 'firstMissAt'
       WHEN 'available' THEN detail ->> 'firstAnswerAt'
       WHEN 'redirect-on' THEN detail ->> 'to'
       WHEN 'redirect-off' THEN NULL

@@ -64,6 +64,7 @@ export function availabilityDocument(report: AvailabilityReport, lang: Language)
         ...figures,
         [say('name'), 'text', (each) => each.name, 'aside'],
         [say('serviceTime'), 'text', partly, 'aside'],
+        [say('withoutRedundancy'), 'seconds', (each) => each.withoutRedundancySeconds, 'aside'],
       ]),
     },
     {
@@ -84,6 +85,11 @@ export function availabilityDocument(report: AvailabilityReport, lang: Language)
     { heading: say('months'), table: monthTable(connections, voice) },
     { heading: say('outages'), table: outageTable(connections, voice) },
     { heading: say('gaps'), table: gapTable(connections, voice) },
+    {
+      heading: say('redundancy'),
+      paragraphs: [say('methodRedundancy')],
+      table: perConnection('redundancy', connections, voice, (each) => each.withoutRedundancy, spanFields(voice)),
+    },
   ];
   return documentOf(report, lang, {
     title: say('title', report.year),
@@ -141,6 +147,8 @@ function outageTable(connections: readonly ConnectionYear[], voice: Voice): Tabl
   const cause = (text: string): string =>
     text
       .replace(/(\d+) OPTIONS in a row unanswered/g, (_, count: string) => say('unanswered', count))
+      .replace(/(\d+) packets in a row lost/g, (_, count: string) => say('packetsLost', count))
+      .replace(/no reply within (\d+) ms/g, (_, ms: string) => say('noReply', ms))
       .replace(/no response within ([\d.]+) s/g, (_, seconds: string) => say('silent', seconds));
   const redirect = ({ to, began, ended }: OutageJson['redirects'][number]): string =>
     say(to === null ? 'noTarget' : 'redirectTo', to ?? '', time(began)) +
@@ -176,10 +184,16 @@ function gapTable(connections: readonly ConnectionYear[], voice: Voice): Table {
       .sort((a, b) => (a.began < b.began ? -1 : 1));
   return perConnection('gaps', connections, voice, spans, [
     [say('kind'), 'text', (each) => each.kind],
+    ...spanFields(voice),
+  ]);
+}
+
+function spanFields({ say }: Voice): Field<SpanJson>[] {
+  return [
     [say('from'), 'time', (each) => each.began],
     [say('end'), 'time', (each) => each.ended],
     [say('duration'), 'seconds', ({ began, ended }) => (Date.parse(ended) - Date.parse(began)) / 1000],
-  ]);
+  ];
 }
 
 function charts(connections: readonly ConnectionYear[], { say, lang }: Voice): Section[] {

@@ -86,6 +86,15 @@ export const AVAILABILITY_WORDS = {
     '{0} OPTIONS consecutivos sem resposta',
   ],
   silent: ['no response within {0} s', 'keine Antwort binnen {0} s', 'nenhuma resposta em {0} s'],
+  packetsLost: ['{0} packets in a row lost', '{0} Pakete in Folge verloren', '{0} pacotes consecutivos perdidos'],
+  noReply: ['no reply within {0} ms', 'keine Antwort binnen {0} ms', 'nenhuma resposta em {0} ms'],
+  withoutRedundancy: ['Without redundancy', 'Ohne Redundanz', 'Sem redundância'],
+  redundancy: ['Time without redundancy', 'Zeit ohne Redundanz', 'Tempo sem redundância'],
+  methodRedundancy: [
+    'The watched time in which a connection with several paths was available on one of them alone. It is no downtime. Nothing is known here of connections that are watched on one path, nor of imported time.',
+    'Die überwachte Zeit, in der ein Anschluss mit mehreren Wegen nur über einen davon verfügbar war. Sie ist keine Ausfallzeit. Über Anschlüsse, die auf nur einem Weg überwacht werden, und über importierte Zeit liegen hierzu keine Angaben vor.',
+    'O tempo monitorizado em que uma ligação com vários caminhos esteve disponível por apenas um deles. Não conta como indisponibilidade. Não há dados sobre ligações monitorizadas num só caminho nem sobre o tempo importado.',
+  ],
   gaps: [
     'Unmonitored and imported time',
     'Nicht überwachte und importierte Zeit',
@@ -99,9 +108,9 @@ export const AVAILABILITY_WORDS = {
     'A secção 6.1 exige, por ano, mais de 98,5 %, 99,5 % e 99,8 % para os tipos 1, 2 e 3; o valor exato do objetivo não o cumpre. O período é o ano civil, limitado ao tempo em serviço. Uma mudança de tipo divide-o.',
   ],
   methodOutage: [
-    'Connections are monitored under annex N6. An outage runs from the first unanswered request until the connection is available again. Overlaps count once, maintenance counts, and a redirect on request is no outage. The downtime is the sum of the outages listed.',
-    'Die Anschlüsse werden nach Anhang N6 überwacht. Ein Ausfall reicht von der ersten unbeantworteten Anfrage, bis der Anschluss wieder verfügbar ist. Überschneidungen zählen einmal, Wartung zählt mit, eine Umleitung auf Anforderung ist kein Ausfall. Die Ausfallzeit ist die Summe der aufgeführten Ausfälle.',
-    'As ligações são monitorizadas segundo o anexo N6. Uma interrupção vai do primeiro pedido sem resposta até a ligação voltar a estar disponível. As sobreposições contam uma vez, a manutenção conta e um reencaminhamento a pedido não é interrupção. A indisponibilidade (indisp.) é a soma das interrupções listadas.',
+    'Connections are monitored under annex N6. An outage runs from the first unanswered request or lost packet until the connection is available again. Overlaps count once, maintenance counts, and a redirect on request is no outage. The downtime is the sum of the outages listed.',
+    'Die Anschlüsse werden nach Anhang N6 überwacht. Ein Ausfall reicht von der ersten unbeantworteten Anfrage oder dem ersten verlorenen Paket, bis der Anschluss wieder verfügbar ist. Überschneidungen zählen einmal, Wartung zählt mit, eine Umleitung auf Anforderung ist kein Ausfall. Die Ausfallzeit ist die Summe der aufgeführten Ausfälle.',
+    'As ligações são monitorizadas segundo o anexo N6. Uma interrupção vai do primeiro pedido sem resposta ou pacote perdido até a ligação voltar a estar disponível. As sobreposições contam uma vez, a manutenção conta e um reencaminhamento a pedido não é interrupção. A indisponibilidade (indisp.) é a soma das interrupções listadas.',
   ],
   methodUnmonitored: [
     'Time that nobody watched, inside an outage too, is unmonitored and never taken as available. The target is met if it holds with all such time counted as down, missed if it fails with all of it counted as up, and otherwise undetermined. Availability is stated over the watched time. Imported time was watched by another monitor.',

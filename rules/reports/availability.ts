@@ -75,6 +75,9 @@ export interface ConnectionYear extends Figures, SpanJson {
   readonly inService: readonly SpanJson[];
   readonly unmonitored: readonly SpanJson[];
   readonly imported: readonly SpanJson[];
+  /** The time that it was available on one path alone. Null unless several paths were watched in the period. */
+  readonly withoutRedundancySeconds: number | null;
+  readonly withoutRedundancy: readonly SpanJson[];
   readonly months: readonly MonthJson[];
   readonly outages: readonly OutageJson[];
 }
@@ -228,12 +231,23 @@ function connectionYear(
     inService: period.map(spanJson),
     unmonitored: unmonitored.map(spanJson),
     imported: imported.map(spanJson),
+    ...redundancyIn(period, record),
     months: calendar.flatMap((month) => {
       const times = timesIn(month);
       return times.periodSeconds > 0 ? [{ month: month.name, availability: availabilityOf(times), ...times }] : [];
     }),
     outages,
   };
+}
+
+function redundancyIn(
+  period: TimeSet,
+  { redundancy, outages }: ConnectionRecord,
+): Pick<ConnectionYear, 'withoutRedundancySeconds' | 'withoutRedundancy'> {
+  const lost = intersect(period, redundancy?.lost ?? []);
+  const watched = lost.length + intersect(period, redundancy?.intact ?? []).length > 0;
+  const alone = lost.length > 0 ? subtract(lost, outages) : [];
+  return { withoutRedundancySeconds: watched ? lengthOf(alone) : null, withoutRedundancy: alone.map(spanJson) };
 }
 
 function outageJson(outage: Outage, part: Span, seconds: number, { remarks }: ConnectionRecord): OutageJson {

@@ -29,13 +29,24 @@ export interface History {
   readonly watched: TimeSet;
   /** They can overlap, and reach into time that was not watched. */
   readonly outages: readonly Outage[];
+  /** Of a connection with several paths: the watched time in which a second one stood ready, and in which none did. */
+  readonly redundancy?: Readonly<Record<'intact' | 'lost', TimeSet>> | undefined;
 }
 
 export const STEP_KINDS = {
   /** Needed from all years. */
   lasting: ['started', 'watch-interrupted', 'added', 'retyped', 'removed'],
   /** Of earlier years, the last of each kind is enough. */
-  passing: ['unknown', 'unavailable', 'available', 'redirect-on', 'redirect-off'],
+  passing: [
+    'unknown',
+    'unavailable',
+    'available',
+    'redirect-on',
+    'redirect-off',
+    'redundancy-intact',
+    'redundancy-lost',
+    'redundancy-unwatched',
+  ],
 } as const;
 
 /** A journal event in brief, in milliseconds. `value` is its type, first miss, first answer or redirect target. */
@@ -64,6 +75,8 @@ interface Track {
   upSince: number | undefined;
   outage: (Open<Outage> & { redirects: RedirectSpan[] }) | undefined;
   redirect: RedirectSpan | undefined;
+  /** The last lasts until Infinity while it holds. */
+  readonly redundancy: (Open<Span> & { readonly lost: boolean })[];
 }
 
 const NO_NOTES: readonly string[] = [];
@@ -90,7 +103,15 @@ export function replayJournal({ steps, watched, founding }: JournalExtract): Map
     }
     let track = tracks.get(id);
     if (!track && kind === 'added') {
-      track = { service: [], up: [], outages: [], upSince: undefined, outage: undefined, redirect: undefined };
+      track = {
+        service: [],
+        up: [],
+        outages: [],
+        upSince: undefined,
+        outage: undefined,
+        redirect: undefined,
+        redundancy: [],
+      };
       tracks.set(id, track);
     }
     if (track) apply(track, step);
@@ -102,7 +123,11 @@ export function replayJournal({ steps, watched, founding }: JournalExtract): Map
     const { service, up, outages } = track;
     endUp(track, Infinity);
     if (service[0] && founding.has(id)) service[0].began = -Infinity;
-    histories.set(id, { service, outages, watched: intersect(union(up, outages), probing) });
+    const known = intersect(union(up, outages), probing);
+    const when = (lost: boolean): TimeSet =>
+      intersect(union(track.redundancy.filter((each) => each.lost === lost)), known);
+    const redundancy = track.redundancy.length > 0 ? { intact: when(false), lost: when(true) } : undefined;
+    histories.set(id, { service, outages, watched: known, redundancy });
   }
   return histories;
 }
@@ -116,7 +141,12 @@ function apply(track: Track, [kind, ms, , value, cause]: Step): void {
     const began = Math.max(at, last?.began ?? at, last?.ended ?? at);
     if (kind !== 'removed') track.service.push({ began, ended: Infinity, type: value as ConnectionType });
   }
-  if (kind === 'added' || kind === 'removed' || kind === 'unknown') {
+  if (kind === 'removed' || kind === 'redundancy-unwatched') endRedundancy(track, at);
+  if (kind === 'redundancy-intact' || kind === 'redundancy-lost') {
+    const began = Math.min(valueAt, at);
+    endRedundancy(track, began);
+    track.redundancy.push({ began, ended: Infinity, lost: kind === 'redundancy-lost' });
+  } else if (kind === 'added' || kind === 'removed' || kind === 'unknown') {
     endUp(track, at);
     endOutage(track, at, null);
     if (kind !== 'unknown') endRedirect(track, at);
@@ -158,6 +188,12 @@ function endOutage(track: Track, at: number, firstAnswerAt: number | null): void
   track.outage = undefined;
 }
 
+/** Returns the span that it has ended. */
+function endRedundancy({ redundancy }: Track, at: number): Track['redundancy'][number] | undefined {
+  const last = redundancy.at(-1);
+  return last?.ended === Infinity ? Object.assign(last, { ended: Math.max(at, last.began) }) : undefined;
+}
+
 function endRedirect(track: Track, at: number): void {
   if (track.redirect) track.redirect.ended = at;
   track.redirect = undefined;
@@ -169,6 +205,8 @@ function relive(track: Track, from: number, to: number): void {
   endUp(track, from);
   endOutage(track, from, null);
   if (upSince !== undefined) track.upSince = to;
+  const redundancy = endRedundancy(track, from);
+  if (redundancy) track.redundancy.push({ ...redundancy, began: to, ended: Infinity });
   if (!outage) return;
   track.outage = { ...outage, began: to, ended: Infinity, redirects: [...outage.redirects] };
   track.outages.push(track.outage);

@@ -69,6 +69,7 @@ export function connectionRecords(sources: Sources): ConnectionRecord[] {
       watched: union(own?.watched ?? [], foreign),
       imported: subtract(foreign, own?.watched ?? []),
       outages: joinOverlaps([...(own?.outages ?? []), ...outages]),
+      redundancy: own?.redundancy,
       remarks: sources.remarks.get(id) ?? [],
     };
   });

@@ -87,6 +87,11 @@ test('fping finds one path cut, then both, and the command hears of each switch'
   expect(told()).toBe('bonn main\nbonn standby\nbonn main\n');
   const outages = (await site.events()).filter(({ kind }) => kind === 'unavailable');
   expect(outages.map(({ cause }) => cause)).toEqual([expect.stringContaining('3 packets in a row lost')]);
+  const report = await site.cli('report', 'availability', '--year', `${new Date().getFullYear()}`, '--format', 'json');
+  expect(JSON.parse(report.stdout).connections.map((each) => each.withoutRedundancySeconds)).toEqual([
+    expect.toSatisfy((seconds) => seconds > 0),
+    null,
+  ]);
 });
 
 test('a packet that cannot be sent is lost, and an fping that hangs or dies changes no path', async (context) => {

@@ -37,9 +37,16 @@ export function askToSwitch(connection: Connection, live: Live): void {
     }
   }
 
+  // The button that opened it may be drawn anew meanwhile, and then the browser has nowhere to put the focus back.
+  const opener = document.activeElement?.getAttribute('data-key');
+  function onclose(): void {
+    dialog.remove();
+    if (opener) document.querySelector<HTMLElement>(`[data-key="${CSS.escape(opener)}"]`)?.focus();
+  }
+
   const dialog: HTMLDialogElement = h(
     'dialog',
-    { 'aria-labelledby': 'dialog-title', onclose: () => dialog.remove() },
+    { 'aria-labelledby': 'dialog-title', onclose },
     h(
       'form',
       { onsubmit: submit },

@@ -20,23 +20,22 @@ const HEARTBEAT_MS = 1000;
 const tell = (news: News): void => parentPort?.postMessage(news);
 let readings: [number, Reading][] = [];
 let batch: NodeJS.Timeout | undefined;
-let urgent = false;
+let urgent: NodeJS.Immediate | undefined;
 
 function flush(): void {
   clearTimeout(batch);
+  clearImmediate(urgent);
   tell({ readings });
   readings = [];
-  batch = undefined;
-  urgent = false;
+  batch = urgent = undefined;
 }
 
 const { start } = (await import(`./${workerData as ToolName}.js`)) as { start: StartTool<CheckConfig> };
 const tool = start({
   reading(id, reading) {
-  if (order === 'stop') {
-    tool.stop?.();
-    else if (!urgent) setImmediate(flush);
-    urgent ||= reading.kind !== 'answer';
+    if (readings.push([id, reading]) >= BATCH_SIZE) flush();
+    else if (reading.kind === 'answer') batch ??= setTimeout(flush, BATCH_MS);
+    else urgent ??= setImmediate(flush);
   },
   trouble: (subject, trouble) => tell({ subject, trouble }),
   warn: (warning) => tell({ warning }),

@@ -88,7 +88,7 @@ test('every format has the same figures', async () => {
   expect(String(await make(YEAR, 'text'))).toMatch(/köln .* 99\.9772 % .* 2:00:00 .* met/);
   for (const lang of ['de', 'pt', 'en']) {
     for (const subject of [YEAR, MONTH])
-      expect((await readXlsxFile(await make(subject, 'xlsx', { lang }))).length).toBe(6);
+      expect((await readXlsxFile(await make(subject, 'xlsx', { lang }))).length).toBe(subject === YEAR ? 7 : 6);
   }
 });
 

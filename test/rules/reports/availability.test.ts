@@ -198,3 +198,26 @@ test('the figure is the sum of the outages listed, and agrees with a count secon
     }),
   );
 });
+
+describe('time without redundancy', () => {
+  const twoPaths = [...setUp(2), step('redundancy-intact', -1000)];
+
+  test('runs from the first lost packet, and leaves out outages and unwatched time', () => {
+    const steps = [
+      ...twoPaths,
+      step('redundancy-lost', 103, t(100)),
+      ...outage(200, 300),
+      ...[step('started', 500), step('available', 500), step('redundancy-intact', 550)],
+    ];
+    const year = one({ steps, watched: [span(-1000, 400), span(500, YEAR)] });
+    expect(year).toMatchObject({ withoutRedundancySeconds: 100 + 100 + 50, downSeconds: 100 });
+    expect(year.withoutRedundancy).toHaveLength(3);
+  });
+
+  test('is zero with two sound paths, and not stated without a second path in that year', () => {
+    const seconds = (steps) => one({ steps }).withoutRedundancySeconds;
+    expect(seconds(twoPaths)).toBe(0);
+    expect(seconds(setUp(2))).toBeNull();
+    expect(seconds([...twoPaths, step('redundancy-lost', -500), ['redundancy-unwatched', t(-10), 'a']])).toBeNull();
+  });
+});
