@@ -38,20 +38,23 @@ export function saveDecision(decision: Decision): Statement {
   };
 }
 
+function readDecisions(rows: unknown[]): Decision[] {
+  return (rows as { decision: string }[]).map(({ decision }) => JSON.parse(decision) as Decision);
+}
+
 export function selectDecisions(afterKey: string, limit: number): Query<Decision[]> {
   return {
     sql: 'SELECT decision FROM decisions WHERE key > ? ORDER BY key LIMIT ?',
     params: [afterKey, limit],
-    read: (rows) => (rows as { decision: string }[]).map(({ decision }) => JSON.parse(decision) as Decision),
+    read: readDecisions,
   };
 }
 
-/** The stamp of each note, by its key. */
-export function selectNoteStamps(): Query<Map<string, number>> {
+export function selectNoteDecisions(): Query<Map<string, Decision>> {
   return {
-    sql: `SELECT key, decision ->> 'stamp' AS stamp FROM decisions WHERE key GLOB 'note/*'`,
+    sql: `SELECT decision FROM decisions WHERE key GLOB 'note/*'`,
     params: [],
-    read: (rows) => new Map((rows as Decision[]).map(({ key, stamp }) => [key, stamp])),
+    read: (rows) => new Map(readDecisions(rows).map((decision) => [decision.key, decision])),
   };
 }
 

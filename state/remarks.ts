@@ -1,9 +1,11 @@
 // What people add to the reports. It goes into the journal, which keeps who said what and when.
+import { compareDecisions, noteKey } from '../rules/cluster/decisions.ts';
 import type { EventOf } from '../rules/monitoring/changes.ts';
 import { toSecond } from '../rules/reports/intervals.ts';
 import type { Remark } from '../rules/reports/records.ts';
 import type { OperatorWords } from '../rules/reports/tdm.ts';
 import type { Database } from './database.ts';
+import { selectNoteDecisions } from './decisions.ts';
 import { selectEvents } from './events.ts';
 import { select } from './statement.ts';
 
@@ -15,9 +17,18 @@ export interface RemarkDetails {
 
 export type RemarkEvent = EventOf<RemarkDetails>;
 
+/** In the order of the journal. A cluster's are in the order that all its nodes share, however late they came. */
+function readNotes(db: Database, kind: RemarkEvent['kind']): RemarkEvent[] {
+  const decisions = select(db, selectNoteDecisions());
+  return select(db, selectEvents<RemarkEvent>({ kinds: [kind] }))
+    .map((event) => ({ event, decision: decisions.get(noteKey(event)) }))
+    .sort(({ decision: a }, { decision: b }) => (a && b ? compareDecisions(a, b) : Number(!a) - Number(!b)))
+    .map(({ event }) => event);
+}
+
 export function readRemarks(db: Database): Map<string, Remark[]> {
   const remarks = new Map<string, Remark[]>();
-  for (const event of select(db, selectEvents<RemarkEvent>({ kinds: ['outage-note'] }))) {
+  for (const event of readNotes(db, 'outage-note')) {
     if (event.kind !== 'outage-note' || event.connection === null) continue;
     const { outageAt, ...said } = event.detail;
     remarks.set(event.connection, [...(remarks.get(event.connection) ?? []), { ...said, at: toSecond(outageAt) }]);
@@ -27,7 +38,7 @@ export function readRemarks(db: Database): Map<string, Remark[]> {
 
 export function readOperatorWords(db: Database, month: string): Map<string, OperatorWords> {
   const words = new Map<string, OperatorWords>();
-  for (const event of select(db, selectEvents<RemarkEvent>({ kinds: ['tdm-note'] }))) {
+  for (const event of readNotes(db, 'tdm-note')) {
     if (event.kind !== 'tdm-note' || event.detail.month !== month) continue;
     const { operator, measures, likelihood } = event.detail;
     const before = words.get(operator);

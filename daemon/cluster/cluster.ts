@@ -2,9 +2,11 @@
 import type { Archived } from '../../rules/cluster/archive.ts';
 import type { SwitchConfig } from '../config/switches.ts';
 import type { Core } from '../core.ts';
+import type { ArchiveReview } from '../reports/review.ts';
 import type { Driver } from '../switches/driver.ts';
 import type { Standing } from '../switches/switchboard.ts';
 import type { Drive } from './shared-switch.ts';
+import type { Turn } from './staging.ts';
 import type { Term } from './term.ts';
 
 /** `alone`: without etcd, so that it is not known whether any node leads. */
@@ -17,12 +19,17 @@ export interface Cluster {
   readonly term: Term;
   /** We have the records of every node that is present. */
   readonly caughtUp: boolean;
-  /** Hears when `role` or `caughtUp` changes, and when a node comes back. Returns the way to stop. */
+  /** Hears when `role` or `caughtUp` changes, when another node's imports do, and when a node comes back. Returns the way to stop. */
   follow(follower: (change: 'role' | 'records' | 'return') => void): () => void;
   /** Resolves soon, to whether all that was decided here so far is in etcd. */
   spread(): Promise<boolean>;
   /** A driver that leaves a switch to the leader. */
   share(config: SwitchConfig, drive: Drive, report: (standing: Standing) => void): Driver;
+  /** Runs a review of the archive, so that each revision is written once. `again` asks for another soon. */
+  archive(
+    review: (turn: Turn) => Promise<ArchiveReview>,
+    signal: AbortSignal,
+  ): Promise<ArchiveReview & { readonly again: boolean }>;
   /** The last revision of each scheduled report. */
   archived(): Promise<Archived[]>;
   /** Enters a new revision, if etcd confirms that we lead and that it is new. */

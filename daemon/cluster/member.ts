@@ -7,6 +7,7 @@ import { CertificateWatch } from '../alerts/certificates.ts';
 import type { Timer } from '../clock.ts';
 import type { ClusterConfig } from '../config/cluster.ts';
 import type { Core, Service } from '../core.ts';
+import { reviewInTurn } from './archiving.ts';
 import type { Cluster, ClusterStatus, Role } from './cluster.ts';
 import { Ledger } from './ledger.ts';
 import { Link } from './link.ts';
@@ -29,6 +30,7 @@ const UNKNOWN: Outlook = {
   peers: [],
   nameTaken: false,
   recordsProblem: null,
+  importsChanged: 0,
 };
 
 interface RoleDetails {
@@ -85,6 +87,10 @@ export class Member implements Cluster, Service {
 
   share(...args: Parameters<Cluster['share']>): SharedSwitch {
     return new SharedSwitch(this.#core, this, ...args);
+  }
+
+  archive(...args: Parameters<Cluster['archive']>): ReturnType<Cluster['archive']> {
+    return reviewInTurn(this.#core, this, ...args);
   }
 
   async archived(): Promise<Archived[]> {
@@ -213,7 +219,7 @@ export class Member implements Cluster, Service {
     const wasAway = (node: string): boolean => before.peers.some((peer) => peer.node === node && !peer.present);
     if (peers.some(({ node, present }) => present && wasAway(node))) tell('return');
     const caughtUp = problem === null && peers.every((peer) => !peer.present || peer.caughtUp);
-    if (caughtUp === this.caughtUp) return;
+    if (caughtUp === this.caughtUp && outlook.importsChanged === before.importsChanged) return;
     this.caughtUp = caughtUp;
     tell('records');
   }

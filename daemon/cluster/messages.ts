@@ -34,6 +34,8 @@ export interface Outlook {
   readonly nameTaken: boolean;
   /** Why records are not being exchanged, while etcd is in reach. */
   readonly recordsProblem: string | null;
+  /** Goes up when an import of another node lands or is undone. */
+  readonly importsChanged: number;
 }
 
 /** Those with an `id` are answered. */

@@ -51,6 +51,7 @@ export class Post {
   /** The nodes whose last parcel left nothing to come, since we were last apart. */
   readonly caughtUp = new Set<string>();
   readonly until = new Map<string, number | null>();
+  importsChanged = 0;
 
   readonly #setup: Setup;
   readonly #node: string;
@@ -103,6 +104,7 @@ export class Post {
       else if (parcel && (startsOver || samePosition(parcel.from, position))) {
         if (startsOver) copy = this.#open(from, copy.generation + 1);
         unpackParcel(copy.db, parcel);
+        if (parcel.tables.imports ?? parcel.tables.undone) this.importsChanged++;
         this.until.set(from, readCopiedUntil(copy.db));
         if (parcel.more || entry !== entries.at(-1) || entries.length === PARCELS_AT_ONCE) this.caughtUp.delete(from);
         else this.caughtUp.add(from);

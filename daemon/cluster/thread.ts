@@ -174,6 +174,7 @@ function tellOutlook(): void {
       caughtUp: post.caughtUp.has(node),
       clockAheadMs: election.clockAhead(node),
     })),
+    importsChanged: post.importsChanged,
     nameTaken: election.nameTaken,
     recordsProblem: lasting ? (recordsTrouble?.problem ?? null) : null,
   };

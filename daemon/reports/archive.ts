@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { syncPath } from '../../state/sync-path.ts';
+import type { Turn } from '../cluster/staging.ts';
 import type { Report } from './kinds.ts';
 import { renderReport } from './render.ts';
 import type { Settings } from './settings.ts';
@@ -14,28 +15,46 @@ export function lastRevision(archive: string, name: string): number {
   return Math.max(0, ...numbers.filter(Number.isInteger));
 }
 
-/** What a report says, whenever it was made. */
-function substance(figures: object): string {
-  return JSON.stringify({ ...figures, generatedAt: undefined, revision: undefined });
+/** What a report says, whenever it was made and however far each node's records went. */
+export function substance(figures: object): string {
+  return JSON.stringify({ ...figures, generatedAt: undefined, revision: undefined, nodes: undefined });
 }
 
-function archivedSubstance(archive: string, name: string): string | undefined {
+export function archivedFigures(folder: string, name: string): object | undefined {
   try {
-    return substance(JSON.parse(readFileSync(join(archive, name, `${name}.json`), 'utf8')) as object);
+    return JSON.parse(readFileSync(join(folder, `${name}.json`), 'utf8')) as object;
   } catch {
     // Missing or damaged: the next revision stands in for it.
     return undefined;
   }
 }
 
-/** Returns the new revision's folder, or undefined if the last one says the same. */
-export async function archiveReport(report: Report, { archive, formats, lang }: Settings): Promise<string | undefined> {
-  const last = lastRevision(archive, report.name);
-  if (archivedSubstance(archive, `${report.name}-r${last}`) === substance(report.figures)) return undefined;
+export interface ArchiveSettings extends Settings {
+  /** Only in a cluster. */
+  readonly turn?: Turn | undefined;
+}
 
-  const name = `${report.name}-r${last + 1}`;
-  const revised = { ...report, name, figures: { ...report.figures, revision: last + 1 } };
-  const partial = join(archive, `.${report.name}.partial`);
+/** Returns the new revision's folder, or undefined if the last one says the same. */
+export async function archiveReport(report: Report, settings: ArchiveSettings): Promise<string | undefined> {
+  const { archive, turn } = settings;
+  if (turn) return (await import('../cluster/staging.ts')).stageReport(report, settings, turn);
+  const last = lastRevision(archive, report.name);
+  const before = archivedFigures(join(archive, `${report.name}-r${last}`), `${report.name}-r${last}`);
+  if (before && substance(before) === substance(report.figures)) return undefined;
+  const folder = join(archive, `${report.name}-r${last + 1}`);
+  await writeRevision(report, last + 1, settings, folder);
+  return folder;
+}
+
+export async function writeRevision(
+  report: Report,
+  revision: number,
+  { archive, formats, lang, turn }: ArchiveSettings,
+  folder: string,
+): Promise<void> {
+  const name = `${report.name}-r${revision}`;
+  const revised = { ...report, name, figures: { ...report.figures, revision } };
+  const partial = join(archive, `.${report.name}${turn ? `.${turn.node}` : ''}.partial`);
   rmSync(partial, { recursive: true, force: true });
   mkdirSync(partial, { recursive: true });
   try {
@@ -48,10 +67,9 @@ export async function archiveReport(report: Report, { archive, formats, lang }: 
     writeFileSync(join(partial, `${name}.sha256`), sums, { mode: 0o444, flush: true });
     syncPath(partial);
     // A folder that has anything in it cannot be renamed over.
-    renameSync(partial, join(archive, name));
+    renameSync(partial, folder);
     syncPath(archive);
   } finally {
     rmSync(partial, { recursive: true, force: true });
   }
-  return join(archive, name);
 }

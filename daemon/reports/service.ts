@@ -5,9 +5,12 @@ import { messageOf } from '../../rules/failure.ts';
 import type { AlarmName } from '../../rules/monitoring/alarms.ts';
 import { pt } from '../../rules/profiles/pt.ts';
 import type { Raised } from '../../rules/reports/report-alarms.ts';
+import { clusters } from '../cluster/cluster.ts';
+import type { Turn } from '../cluster/staging.ts';
 import type { Core, StartService } from '../core.ts';
 import { offThread } from '../off-thread.ts';
 import { RECORDS_CHANGED } from './announce.ts';
+import type { ArchiveSettings } from './archive.ts';
 import { Chore } from './chore.ts';
 import { saveState } from './produce.ts';
 import type * as review from './review.ts';
@@ -23,12 +26,15 @@ const NIGHTLY = '5 0 * * *';
 
 export const startReports: StartService = (core) => {
   const { clock, log, alarms } = core;
+  const cluster = clusters.get(core);
   const stopping = new AbortController();
 
   async function run<Name extends 'reviewAllowances' | 'reviewArchive'>(
     name: Name,
+    turn?: Turn,
   ): Promise<Awaited<ReturnType<(typeof review)[Name]>>> {
-    const args = [settingsOf(core.config), await saveState(core)] as Parameters<(typeof review)[Name]>;
+    const settings: ArchiveSettings = { ...settingsOf(core.config), turn };
+    const args = [settings, await saveState(core)] as Parameters<(typeof review)[Name]>;
     return offThread<(typeof review)[Name]>(new URL('./review.js', import.meta.url), name, args, stopping.signal);
   }
 
@@ -54,13 +60,16 @@ export const startReports: StartService = (core) => {
   });
 
   const archive = chore('archive', async () => {
-    const { written, alarms: raised } = await run('reviewArchive');
+    const { written, alarms: raised, again } = cluster
+      ? await cluster.archive((turn) => run('reviewArchive', turn), stopping.signal)
+      : { ...(await run('reviewArchive')), again: false };
     for (const folder of written) log.info({ folder }, 'report archived');
     replaceAlarms(
       core,
       raised,
       (alarm, subject) => alarm === 'report-due' || (alarm === 'report-failing' && subject !== 'allowances'),
     );
+    if (again) return 5 * SOON_MS;
     return raised.some(({ alarm }) => alarm === 'report-failing') ? RETRY_MS : Infinity;
   });
 
@@ -89,9 +98,12 @@ export const startReports: StartService = (core) => {
     reviewSoon();
   }
 
+  const unfollowCluster = cluster?.follow(reviewSoon);
   const unfollow = core.journal.follow(({ kind }) => {
     if (kind === 'unavailable') allowances.within(MINUTE_MS);
     else if (kind === 'watch-interrupted') archive.within(MINUTE_MS);
+    // From another node.
+    else if (kind.endsWith('-note') || kind === 'report-archived') archive.within(SOON_MS);
   });
   core.control.handle(RECORDS_CHANGED, z.unknown(), () => {
     reviewSoon();
@@ -103,6 +115,7 @@ export const startReports: StartService = (core) => {
     reload: configure,
     async stop() {
       unfollow();
+      unfollowCluster?.();
       plan([]);
       stopping.abort();
       await Promise.all([allowances, archive, importing].map((each) => each.stop()));

@@ -1,0 +1,64 @@
+// What the reports read, from all nodes' records as if from one database. On a single node there is one source.
+import type { MergedNode } from '../../rules/cluster/archive.ts';
+import { replayJournal } from '../../rules/reports/history.ts';
+import { inSeconds, sumOf, toSecond, type Span } from '../../rules/reports/intervals.ts';
+import { inOrder, mergeJournals, placeRemarks } from '../../rules/reports/merge.ts';
+import type { Imported, Sources } from '../../rules/reports/records.ts';
+import type { CallRecord } from '../../rules/reports/tdm-calls.ts';
+import { isoSecond } from '../../rules/time.ts';
+import { readCallRecords, readRecordedHours } from '../../state/call-records.ts';
+import type { Source } from '../../state/copies.ts';
+import type { Database } from '../../state/database.ts';
+import { readImported, readJournal } from '../../state/history.ts';
+import { readSkippedLines, type ImportKind } from '../../state/imports.ts';
+import { readRemarks } from '../../state/remarks.ts';
+
+/** `own` is our database, which has all nodes' notes. */
+export function mergedHistory(
+  sources: readonly Source[],
+  own: Database,
+  from: number,
+  only?: readonly string[],
+): Pick<Sources, 'journal' | 'imported' | 'remarks'> {
+  const witnesses = sources.map(({ db }) => {
+    const extract = readJournal(db, from, only);
+    const began = extract.watched.reduce((least, span) => Math.min(least, span.began), Infinity);
+    const ended = extract.watched.reduce((most, span) => Math.max(most, span.ended), -Infinity);
+    return { histories: replayJournal(extract), extent: inSeconds({ began, ended }) };
+  });
+  const imported = new Map<string, Imported>();
+  for (const [id, { covers, outages }] of sources.flatMap(({ db }) => [...readImported(db, from, only)])) {
+    const known = imported.get(id) ?? { covers: [], outages: [] };
+    imported.set(id, { covers: known.covers.concat(covers), outages: known.outages.concat(outages) });
+  }
+  const journal = mergeJournals(witnesses);
+  return { journal, imported, remarks: placeRemarks(readRemarks(own), witnesses, journal) };
+}
+
+/** A call that two nodes recorded, or that was imported on both, is told for one by its identifier. */
+export function mergedCalls(sources: readonly Source[], span: Span): Iterable<CallRecord> {
+  const runs = sources.map(({ db }) => readCallRecords(db, span));
+  return runs.length === 1 && runs[0] ? runs[0] : inOrder(runs);
+}
+
+export function mergedHours(sources: readonly Source[], span: Span): Map<string | null, number[]> {
+  const merged = new Map<string | null, number[]>();
+  for (const [source, hours] of sources.flatMap(({ db }) => [...readRecordedHours(db, span)])) {
+    merged.set(source, (merged.get(source) ?? []).concat(hours));
+  }
+  return merged;
+}
+
+export function mergedSkippedLines(sources: readonly Source[], kind: ImportKind, span: Span): number {
+  return sumOf(sources, ({ db }) => readSkippedLines(db, kind, span));
+}
+
+/** For a report's head: whose records it had, and how far into the time before `ended`. */
+export function mergedNodes(sources: readonly Source[], ended: number): { nodes?: MergedNode[] } {
+  const reach = new Map<string, number>();
+  for (const { node, until } of sources) {
+    if (node !== null) reach.set(node, Math.max(reach.get(node) ?? -Infinity, Math.min(until ?? -Infinity, ended)));
+  }
+  const nodes = [...reach].map(([node, at]) => ({ node, until: at === -Infinity ? null : isoSecond(toSecond(at)) }));
+  return nodes.length > 0 ? { nodes } : {};
+}
