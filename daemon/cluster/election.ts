@@ -8,8 +8,6 @@ const TERM_MS = 4000;
 const RENEW_MS = 1000;
 /** How often the others are told our time. */
 const TELL_MS = 5000;
-/** A lease that a crash left behind is gone long before this. */
-const NAME_TAKEN_MS = 3 * LEASE_MS;
 
 const LEADER = 'live/leader';
 const PRESENT = 'live/present/';
@@ -31,6 +29,7 @@ function namesUnder(live: Live, prefix: string): string[] {
 
 export class Election {
   cutOff = false;
+  nameTaken = false;
   leader: string | null = null;
   /** The other nodes that have ever joined, and those of them that are there now. */
   members: readonly string[] = [];
@@ -46,15 +45,12 @@ export class Election {
   #granted: { readonly id: string; renewed: Moment } | undefined;
   #toldAt = -Infinity;
   #holdUntil = Infinity;
-  #takenSince: number | undefined;
+  /** The revision at which we first found our name under another lease. */
+  #foundTaken: number | undefined;
 
   constructor(node: string, term: Term) {
     this.#node = node;
     this.#term = term;
-  }
-
-  get nameTaken(): boolean {
-    return performance.now() - (this.#takenSince ?? Infinity) > NAME_TAKEN_MS;
   }
 
   /** How far a present node's clock was last seen to be ahead of ours. */
@@ -118,10 +114,12 @@ export class Election {
     const now = performance.now();
     if (own && own.lease !== lease) {
       this.lease = undefined;
-      this.#takenSince ??= now;
+      // What a crash left behind does not change.
+      this.nameTaken = own.revision !== (this.#foundTaken ??= own.revision);
       return;
     }
-    this.#takenSince = undefined;
+    this.#foundTaken = undefined;
+    this.nameTaken = false;
     // A node that has just come is told at once.
     const unread = [...this.#clocks.values()].some(
       ({ ahead, revision }) => ahead === undefined && revision > (own?.revision ?? 0),

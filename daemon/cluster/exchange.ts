@@ -9,6 +9,7 @@ export const HEAD = 'live/head';
 /** By default etcd takes 128 changes and 1.5 MiB in one request. */
 const MOST_AT_ONCE = 100;
 const MOST_BYTES = 1_400_000;
+const LARGE_BYTES = 10_000;
 
 function decisionIn(entry: Entry): Decision | undefined {
   const { key, stamp, at, node, event } = (parseEntry(entry) ?? {}) as Partial<Decision>;
@@ -98,7 +99,8 @@ export class Exchange {
   async #push(etcd: Etcd, decisions: readonly Decision[], further: readonly Guard[]): Promise<boolean> {
     const guards = decisions.map(({ key }): Guard => [DECISIONS + key, this.#theirs.get(key)?.revision ?? 0]);
     const puts = decisions.map((decision) => ({ put: DECISIONS + decision.key, value: JSON.stringify(decision) }));
-    const revision = await etcd.change([...guards, ...further], [...puts, { put: HEAD, value: '' }]);
+    const timeout = puts.some(({ value }) => value.length > LARGE_BYTES) ? LONG_TIMEOUT_MS : undefined;
+    const revision = await etcd.change([...guards, ...further], [...puts, { put: HEAD, value: '' }], timeout);
     if (revision === undefined) {
       // A key that someone deleted shows in no list of changes.
       this.startOver();

@@ -60,7 +60,11 @@ export const startReports: StartService = (core) => {
   });
 
   const archive = chore('archive', async () => {
-    const { written, alarms: raised, again } = cluster
+    const {
+      written,
+      alarms: raised,
+      again,
+    } = cluster
       ? await cluster.archive((turn) => run('reviewArchive', turn), stopping.signal)
       : { ...(await run('reviewArchive')), again: false };
     for (const folder of written) log.info({ folder }, 'report archived');

@@ -1,0 +1,97 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { replayJournal } from '../../../rules/reports/history.ts';
+import { intersect, lengthOf, union } from '../../../rules/reports/intervals.ts';
+import { inOrder, mergeJournals, placeRemarks } from '../../../rules/reports/merge.ts';
+import { connectionRecords } from '../../../rules/reports/records.ts';
+
+/** A letter for each second of one node: u is up, d is down, and a dot is not running. */
+function witness(timeline: string, further: unknown[][] = []) {
+  const steps = [];
+  let state: string | undefined;
+  for (const { 0: run, index } of timeline.matchAll(/u+|d+/g)) {
+    const at = index * 1000;
+    const starts = (timeline[index - 1] ?? '.') === '.';
+    if (starts) steps.push(['started', at, null, null, null]);
+    if (!state) steps.push(['added', at, 'c', 1, null]);
+    if (run[0] === 'u') steps.push(['available', at, 'c', at, null], ['redirect-off', at, 'c', null, null]);
+    else if (state !== 'd') steps.push(['unavailable', at, 'c', at, 'silent'], ['redirect-on', at, 'c', 's', null]);
+    state = run[0];
+  }
+  const spans = [...timeline.matchAll(/[ud]+/g)].map(({ 0: run, index }) => ({
+    began: index,
+    ended: index + run.length,
+  }));
+  const watched = spans.map(({ began, ended }) => ({ began: began * 1000, ended: ended * 1000 }));
+  return {
+    histories: replayJournal({ steps: [...steps, ...further], watched, founding: new Set(['c']) }),
+    extent: { began: spans[0]?.began ?? Infinity, ended: spans.at(-1)?.ended ?? -Infinity },
+  };
+}
+
+function record(...witnesses: ReturnType<typeof witness>[]) {
+  const none = { configured: [], inService: [], imported: new Map(), remarks: new Map() };
+  return connectionRecords({ ...none, journal: mergeJournals(witnesses) })[0]!;
+}
+
+test('a second is down when every node then watching saw it down, and unmonitored when none watched', () => {
+  const timeline = fc.stringMatching(/^[ud][ud.]{29}$/);
+  fc.assert(
+    fc.property(fc.array(timeline, { minLength: 2, maxLength: 3 }), (timelines) => {
+      const { watched, outages } = record(...timelines.map((each) => witness(each)));
+      for (let second = 0; second < 30; second++) {
+        const seen = timelines.map((each) => each[second]).filter((state) => state !== '.');
+        const has = (spans) => spans.some(({ began, ended }) => began <= second && second < ended);
+        expect([has(watched), has(watched) && has(outages)]).toEqual([
+          seen.length > 0,
+          seen.length > 0 && !seen.includes('u'),
+        ]);
+      }
+    }),
+  );
+});
+
+test('a rolling upgrade leaves no gap, and an outage across it is one outage with one redirect', () => {
+  const { watched, outages } = record(witness('uudd...ddddduu'), witness('uuuddddd...ddu'));
+  expect(watched).toEqual([{ began: 0, ended: 14 }]);
+  expect(outages).toMatchObject([{ began: 3, ended: 12, cause: 'silent', redirects: [{ to: 's', began: 2 }] }]);
+});
+
+test('the outage of a node that died ends when another sees the connection up, and is not heard of again', () => {
+  const { watched, outages } = record(witness('udd.........'), witness('udddduu..udu'));
+  expect(outages).toMatchObject([
+    { began: 1, ended: 5, redirects: [{ ended: 5 }] },
+    { began: 10, ended: 11 },
+  ]);
+  expect(lengthOf(intersect(watched, union(outages)))).toBe(5);
+});
+
+test('a node that joins late or dies early does not stretch the time in service', () => {
+  const late = witness('......uuuuuu', [['removed', 10_000, 'c', null, null]]);
+  const early = witness('uuuuuuuu....');
+  early.histories.get('c')!.service[0].began = 2;
+  expect(record(early, late).service).toEqual([{ began: 2, ended: 10, type: 1 }]);
+  // With no node there in between, the time is still in service, and so unmonitored.
+  expect(record(witness('uuu.........'), witness('......uuuuuu')).service).toEqual([
+    { began: -Infinity, ended: Infinity, type: 1 },
+  ]);
+});
+
+test('a change of type that reaches the nodes one after the other splits the year once', () => {
+  const retyped = (at) => witness('uuuuuuuuuuuu', [['retyped', at, 'c', 2, null]]);
+  expect(record(retyped(4000), retyped(7000)).service).toEqual([
+    { began: -Infinity, ended: 4, type: 1 },
+    { began: 4, ended: Infinity, type: 2 },
+  ]);
+});
+
+test("a note stays with its outage when another node's records make that begin later", () => {
+  const witnesses = [witness('uddddu'), witness('uuuddu')];
+  const remarks = new Map([['c', [{ at: 1, note: 'router', maintenance: null, clear: false }]]]);
+  expect(placeRemarks(remarks, witnesses, mergeJournals(witnesses)).get('c')).toMatchObject([{ at: 3 }]);
+});
+
+test("the nodes' calls come in order of time", () => {
+  const runs = [[1, 4, 4], [], [2, 3, 9]].map((times) => times.map((at) => ({ at })));
+  expect([...inOrder(runs)].map(({ at }) => at)).toEqual([1, 2, 3, 4, 4, 9]);
+});
