@@ -6,27 +6,33 @@ import { createGunzip } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { codeOf, Failure, messageOf } from '../rules/failure.ts';
 
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'windows-1252';
+type WideEncoding = 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
-/** The encoding that the first bytes mark, by a byte-order mark or by the zeros in plain letters. */
-export function markedEncoding(bytes: Buffer): Encoding | undefined {
-  const [a, b, c, d] = bytes;
-  if (a === 0 && b === 0) return 'utf-32be';
-  if (c === 0 && d === 0) return 'utf-32le';
-  if ((a === 0xfe && b === 0xff) || a === 0) return 'utf-16be';
-  if ((a === 0xff && b === 0xfe) || b === 0) return 'utf-16le';
-  return a === 0xef && b === 0xbb && c === 0xbf ? 'utf-8' : undefined;
+/** In hexadecimal. UTF-32's comes first, as UTF-16's is its beginning. */
+const BYTE_ORDER_MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', fffe: 'utf-16le', feff: 'utf-16be' } as const;
+/** Which of every four bytes are zero in plain letters. */
+const ZEROS: Readonly<Record<string, WideEncoding>> = { x000: 'utf-32le', '000x': 'utf-32be', x0x0: 'utf-16le', '0x0x': 'utf-16be' }; // prettier-ignore
+
+/** By a byte-order mark, or by where most bytes are zero: one stray zero proves nothing. */
+function wideEncoding(bytes: Buffer): WideEncoding | undefined {
+  const start = bytes.toString('hex', 0, 4);
+  const [, marked] = Object.entries(BYTE_ORDER_MARKS).find(([mark]) => start.startsWith(mark)) ?? [];
+  const places = [0, 1, 2, 3].map((place) => bytes.subarray(0, 256).filter((_, index) => index % 4 === place));
+  const zeros = places.map((each) => (each.filter(Boolean).length * 2 < each.length ? '0' : 'x'));
+  return marked ?? ZEROS[zeros.join('')];
 }
 
-const LINE_END = /\r*\n|\r/g;
+const LINE_END = /\r{0,2}\n|\r/g;
 
-/** Unmarked text that is not valid UTF-8 is Windows-1252. Every line end becomes a line feed. */
+/** What is not UTF-8, UTF-16 or UTF-32 is Windows-1252. Every line end becomes a line feed. */
 export function decodeText(bytes: Buffer): string {
-  const encoding = markedEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252');
-  return iconv
-    .decode(bytes, encoding)
-    .replace(/^\uFEFF+/, '')
-    .replace(LINE_END, '\n');
+  const encoding = wideEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
+  const text = encoding ? iconv.decode(bytes, encoding) : decodeMixed(bytes.toString('latin1'));
+  return text.replace(/^\uFEFF+/, '').replace(LINE_END, '\n');
+}
+
+function decodeMixed(bytes: string): string {
+  return WESTERN_UTF8.test(bytes) ? bytes.replace(/[^\r\n]+/g, decodeLine) : decodeLine(bytes);
 }
 
 const FILE_ERRORS: Readonly<Record<string, string>> = {
@@ -80,8 +86,8 @@ export async function* streamLines(path: string, onRead?: (bytes: number) => voi
     const other = NOT_TEXT[head.toString('hex', 0, 4)];
     if (other !== undefined) throw new Error(other);
 
-    const encoding = markedEncoding(head) ?? 'utf-8';
-    const wide = encoding === 'utf-8' ? undefined : iconv.getDecoder(encoding);
+    const encoding = wideEncoding(head);
+    const wide = encoding && iconv.getDecoder(encoding);
     // Until its line is whole, unmarked text is held as one character a byte.
     const decode = (text: string): string[] => {
       const lines = text.includes('\r') ? text.split(LINE_END) : text.split('\n');
@@ -91,7 +97,7 @@ export async function* streamLines(path: string, onRead?: (bytes: number) => voi
     let rest = '';
     for await (const chunk of chunks) {
       const text = rest + (wide ? wide.write(chunk) : chunk.toString('latin1'));
-      const end = text.lastIndexOf('\n') + 1 || text.replace(/\r+$/, '').lastIndexOf('\r') + 1;
+      const end = text.lastIndexOf('\n') + 1 || text.replace(/\r\r?$/, '').lastIndexOf('\r') + 1;
       rest = text.slice(end);
       if (end > 0) yield decode(text.slice(0, end)).slice(0, -1);
       if (rest.length > MAX_LINE)
@@ -104,13 +110,14 @@ export async function* streamLines(path: string, onRead?: (bytes: number) => voi
   }
 }
 
-/** UTF-8's Western letters and punctuation. In Windows-1252 they would be such as Ã¶, which nobody writes. */
-const WESTERN_UTF8 = /((?:[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf])+)/;
+/** UTF-8's Western letters, punctuation and byte-order mark. In Windows-1252 they would be such as Ã¶, which nobody writes. */
+const WESTERN_UTF8 = /((?:[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf]|\xef\xbb\xbf)+)/;
 
 /** `bytes` has one character a byte. Cells of one line can have come from programs that encode differently. */
 function decodeLine(bytes: string): string {
   const whole = Buffer.from(bytes, 'latin1');
-  if (isUtf8(whole)) return whole.toString();
+  // In Windows-1252, ß before a quotation mark or a dash is by chance valid UTF-8 too.
+  if (isUtf8(whole) && !bytes.includes('ß')) return whole.toString();
   return bytes
     .split(WESTERN_UTF8)
     .map((part, index) => iconv.decode(Buffer.from(part, 'latin1'), index % 2 === 0 ? 'windows-1252' : 'utf-8'))

@@ -24,8 +24,9 @@ export type ParsedTime =
   | { readonly at: number }
   | {
       readonly problem: string;
-      /** The earlier of its two meanings, for a time in the hour that comes twice. */
+      /** Its two meanings, for a time in the hour that comes twice. */
       readonly earlier?: number;
+      readonly later?: number;
       /** It reads as a date only with the month first, so its neighbours that did read are in doubt. */
       readonly monthFirst?: true;
     };
@@ -53,7 +54,8 @@ const FORMS = [
   String.raw`(?:${WEEKDAY},? )?(?<d>\d\d?)\.?[ -]${MONTH_NAME}[ -](?<y>\d{4}|\d\d)${CLOCK}`,
   String.raw`(?:${WEEKDAY},? )?${MONTH_NAME} (?<d>\d\d?),? (?<y>\d{4})${CLOCK}`,
 ].map((form) => new RegExp(`^${form}$`, 'i'));
-const UNIX = /^(?:(\d{9,10})(?:[.,](\d+))?|(\d{10})(\d{3})(?:\d{3})?)$/;
+/** Nine digits are no time since 2001, but many a telephone number. */
+const UNIX = /^(?:([1-9]\d{9})(?:[.,](\d+))?|([1-9]\d{9})(\d{3})(?:\d{3})?)$/;
 
 /** Unicode's letters for the parts of a time. Luxon reads them too, but too slowly for millions of lines. */
 function formatPart(token: string): string {
@@ -72,12 +74,13 @@ function formatPart(token: string): string {
   return others[letter] ?? token.replace(/[^\w ]/g, '\\$&');
 }
 
-/** Undefined unless the format has a year, a month and a day, and no part twice. */
+/** Undefined unless the format has a year, a month and a day, no part twice, and no gap such as that in `HH:mm:SS`. */
 export function compileTimeFormat(format: string): RegExp | undefined {
   const source = format.replace(/\s+/g, ' ').replace(/'[^']*'|([a-zA-Z])\1*|./g, formatPart);
   const parts = [...source.matchAll(/\(\?<(\w+)>/g)].map(([, part]) => (part === 'name' ? 'M' : part));
   const whole = ['y', 'M', 'd'].every((part) => parts.includes(part)) && new Set(parts).size === parts.length;
-  return whole ? new RegExp(`^[*.]?${source}$`, 'i') : undefined;
+  const gap = ['Hm', 'ms', 'sS'].some(([large, small]) => parts.includes(small) && !parts.includes(large));
+  return whole && !gap ? new RegExp(`^[*.]?${source}$`, 'i') : undefined;
 }
 
 /** The zone's offset at a time, in milliseconds. Asking the zone is slow, so it is asked about each day only once. */
@@ -150,7 +153,11 @@ export function timeReader(zone: string, { format, repeatedHour }: TimeHabits = 
     if (second === undefined || repeatedHour === 'first') return { at: wall - first };
     if (repeatedHour === 'second') return { at: wall - second };
     const offsets = [first, second].map(offsetText);
-    return { problem: `${text} comes twice in ${zone}; add ${offsets.join(' or ')}`, earlier: wall - first };
+    return {
+      problem: `${text} comes twice in ${zone}; add ${offsets.join(' or ')}`,
+      earlier: wall - first,
+      later: wall - second,
+    };
   }
 
   return (written) => {
@@ -161,9 +168,9 @@ export function timeReader(zone: string, { format, repeatedHour }: TimeHabits = 
     if (unix) return { at: Number(unix[1] ?? unix[3]) * 1000 + milliseconds(unix[2] ?? unix[4]) };
 
     const wall = parts ? wallTime(parts) : NaN;
-    // Slashes put the month first in America, and wherever AM and PM are written.
-    const swappable = parts?.mark === '/' && Number(parts.d) <= 12 && Number(parts.d) !== Number(parts.M);
-    if (parts && swappable && (Number.isNaN(wall) || american || parts.a !== undefined)) {
+    // The month comes first in America, and wherever AM and PM are written, though not with dots.
+    const swappable = parts?.mark !== undefined && Number(parts.d) <= 12 && Number(parts.d) !== Number(parts.M);
+    if (parts && swappable && (Number.isNaN(wall) || (parts.mark !== '.' && (american || parts.a !== undefined)))) {
       const problem = `${text} may have the month before the day; write it as 2026-03-31 18:00, or state the time format`;
       if (!Number.isNaN(wallTime({ ...parts, d: parts.M, M: parts.d }))) return { problem, monthFirst: true };
     }

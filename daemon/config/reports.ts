@@ -14,8 +14,9 @@ const column = field<Column>("a column's name in the header, or its number from 
   /^\d+$/.test(value) ? Number(value) || undefined : value || undefined,
 );
 
-const timeFormat = field('a time format with year, month and day, such as "MM/dd/yyyy HH:mm:ss"', (value) =>
-  compileTimeFormat(value) ? value : undefined,
+const timeFormat = field(
+  'a time format with year, month and day (mm is minutes, ss seconds), such as "MM/dd/yyyy HH:mm:ss"',
+  (value) => (compileTimeFormat(value) ? value : undefined),
 );
 
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type

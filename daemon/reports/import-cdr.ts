@@ -20,6 +20,8 @@ export interface CdrResult extends ImportResult {
 }
 
 const MAX_TRUNK = 200;
+/** As switches and databases write that there is none. */
+const NO_IDENTIFIER = /^(?:[-0]*|null|none|n\/a|unknown|\\N)$/i;
 /** A switch's clock may be ahead of ours, but not by more. */
 const CLOCK_LEAD_MS = 24 * HOUR_MS;
 
@@ -92,7 +94,21 @@ function cdrImporter(
       const idForm = source.columns.id === undefined ? layout.idForm : undefined;
       const needed = Math.max(time, called, trunk, idForm ? -1 : id) + 1;
 
+      const mostCells = Math.max(layout.mostCells ?? Infinity, needed, ...only.map(({ index }) => index + 1));
+
+      function isRecord(cells: readonly string[]): boolean {
+        const [written = '', number = ''] = [cells[time], cells[called]];
+        const parsed = readTime(written);
+        const dialled = /^\+?\d+$/.test(number) || emergencyNumber(number) !== undefined;
+        return dialled && ('at' in parsed || parsed.earlier !== undefined);
+      }
+
       function take(cells: readonly string[]): boolean | RowProblem {
+        if (cells.length > mostCells && cells.slice(mostCells).some(Boolean)) {
+          return {
+            problem: `the row has ${cells.length} of at most ${mostCells} cells; if it is two records, part them`,
+          };
+        }
         if (!only.every(({ index, values }) => values.has(cells[index]?.toLowerCase() ?? ''))) return false;
         if (cells.length < needed) {
           return { problem: `the row has ${cells.length} cells, but the source's columns go up to ${needed}` };
@@ -118,16 +134,19 @@ function cdrImporter(
         if (!idForm && /^\d[.,]\d+E\+\d+$/i.test(identifier)) {
           return { problem: 'id: a spreadsheet has rounded it; import the file as the switch wrote it' };
         }
-        if (identifier === '' || idForm?.test(identifier) === false) {
-          // Sixteen bits tell two callers in one second apart, and cannot give a number back.
+        // Sixteen bits tell two callers apart, and cannot give a number back.
+        if (NO_IDENTIFIER.test(identifier) || idForm?.test(identifier) === false) {
           const rest = calling < 0 ? cells.filter((_, index) => index !== time && index !== called) : [caller, channel];
           identifier = `${at} ${name} ${crc32(`${at} ${rest.filter(Boolean).join()}`) & 0xffff}`;
+        } else if (/^\d+$/.test(identifier)) {
+          // A counter: another switch, or this one after a restart, gives the same number to another call.
+          identifier += ` ${crc32(`${identifier} ${caller.replace(/\D/g, '').slice(-6)}`) & 0xffff}`;
         }
         counts.emergency++;
         pending.add('imported_calls', at, callHash(identifier), name, number, source.name);
         return true;
       }
-      return { fewestCells: Math.max(layout.fewestCells, ...only.map(({ index }) => index + 1)), take };
+      return { fewestCells: Math.max(layout.fewestCells, ...only.map(({ index }) => index + 1)), isRecord, take };
     },
 
     finish() {

@@ -2,9 +2,9 @@
 import { Failure } from '../../rules/failure.ts';
 import type { ConnectionType } from '../../rules/monitoring/changes.ts';
 import { periodNamed } from '../../rules/reports/calendar.ts';
-import type { Span } from '../../rules/reports/intervals.ts';
+import { ALWAYS, subtract, union, type Span } from '../../rules/reports/intervals.ts';
 import type { ConnectionRecord } from '../../rules/reports/records.ts';
-import { compileTimeFormat, localTime, parseDay, timeReader } from '../../rules/time.ts';
+import { compileTimeFormat, localTime, parseDay, timeReader, type ParsedTime } from '../../rules/time.ts';
 import type { PendingImport } from '../../state/imports.ts';
 import { suggest } from '../config/fields.ts';
 import { gatherRecords } from './gather.ts';
@@ -26,6 +26,8 @@ export interface OutageResult extends ImportResult {
 }
 
 const MAX_TEXT = 2000;
+/** In a time that could be read. */
+const TIME_OF_DAY = /\d[:h]\d\d|\d{10}|\d[T ]\d{6}/i;
 
 export async function importOutages(
   settings: Settings,
@@ -53,6 +55,8 @@ export async function importOutages(
     if (records.length === 0) throw new Failure('there is no connection yet; put them into the configuration first');
     const named = new Set(chosen);
     let outside = 0;
+    /** The time in which the outages of the lines left out may lie. Those that name no known connection go by null. */
+    const doubts = new Map<ConnectionRecord | null, Span[]>();
 
     const importer = (pending: PendingImport): Importer => ({
       takesEmptyFiles: false,
@@ -60,12 +64,32 @@ export async function importOutages(
       open(table) {
         const readTime = timeReader(options.timeZone ?? settings.timeZone, { format: timeFormat });
         const columns = ['connection', 'began', 'ended', 'cause', 'note'].map((name) => table.indexOf(name));
+        const fieldsOf = (cells: readonly string[]): Record<'id' | 'from' | 'to' | 'cause' | 'note', string> => {
+          const [id = '', from = '', to = '', cause = '', note = ''] = columns.map((n) => cells[n]);
+          return { id: columns[0] === -1 ? (chosen?.[0]?.id ?? '') : id, from, to, cause, note };
+        };
+        const isTime = (text: string): boolean => TIME_OF_DAY.test(text) && meanings(readTime(text)).length > 0;
         return {
           fewestCells: Math.max(...columns.slice(0, 3)) + 1,
+          isRecord(cells) {
+            const { id, from, to } = fieldsOf(cells);
+            const times = [from, to].filter(isTime).length;
+            // A title can name a period too, but that begins at midnight.
+            if (typeof find(id) === 'string') return times === 2 && parseDay(from) === undefined;
+            return times > (columns[0] === -1 ? 1 : 0);
+          },
+          leave(cells) {
+            const { id, from, to } = fieldsOf(cells);
+            const record = find(id);
+            // A line with a time out of place, or with zero bytes, may stand for more than one outage.
+            const several = cells.some((cell) => cell.includes('\0') || (cell !== from && cell !== to && isTime(cell)));
+            const key = several || typeof record === 'string' ? null : record;
+            const spans = doubts.get(key) ?? [];
+            spans.push(several ? ALWAYS : widestSpan(readTime(from), readTime(isTime(to) ? to : '')));
+            doubts.set(key, spans);
+          },
           take(cells) {
-            const [id = chosen?.[0]?.id ?? '', from = '', to = '', cause = '', note = ''] = columns.map(
-              (n) => cells[n],
-            );
+            const { id, from, to, cause, note } = fieldsOf(cells);
             const record = find(id);
             if (typeof record === 'string') return { problem: record };
             if (chosen && !covered.has(record)) return { problem: `${record.id} is not one of those in --connection` };
@@ -74,6 +98,9 @@ export async function importOutages(
             if ('problem' in began) return timeProblem('began', began);
             if ('problem' in ended) return timeProblem('ended', ended);
             if (ended.at < began.at) return { problem: `the outage ends (${to}) before it begins (${from})` };
+            if (ended.at === began.at && !TIME_OF_DAY.test(to)) {
+              return { problem: `the outage begins and ends on ${to}, but has no time of day; add both` };
+            }
             if (ended.at > now) return { problem: `the outage ends in the future (${to})` };
             if (Math.max(cause.length, note.length) > MAX_TEXT) {
               return { problem: `cause and note may have ${MAX_TEXT} characters each; shorten the text` };
@@ -89,15 +116,27 @@ export async function importOutages(
       finish() {
         pending.touch(cover.began);
         pending.touch(cover.ended - 1);
+        const anyone = union(doubts.get(null) ?? []);
         for (const each of covered) {
-          pending.add('imported_covers', each.id, lastType(each), Number(named.has(each)), cover.began, cover.ended);
+          const sure = subtract([cover], union(anyone, doubts.get(each) ?? []));
+          // The first part also says from when the connection is on record, so it is kept even if it is empty.
+          const parts = sure[0]?.began === cover.began ? sure : [{ began: cover.began, ended: cover.began }, ...sure];
+          for (const { began, ended } of parts) {
+            pending.add('imported_covers', each.id, lastType(each), Number(named.has(each)), began, ended);
+          }
         }
       },
     });
 
     const result = await runImport(db, { kind: 'outages', source: null }, options, hooks, importer);
     const late = [...covered].filter((each) => !named.has(each) && !each.service.some((span) => overlap(span, cover)));
+    const doubted = doubts.has(null)
+      ? ['every connection']
+      : [...covered].flatMap((each) => (doubts.has(each) ? each.id : []));
     const notices = [
+      doubted.length > 0 &&
+        `The time in which the lines left out may lie stays unmonitored, for ${doubted.join(', ')}. ` +
+          `To close it, correct them, run \`notrufd import undo ${result.id}\` and import the file again.`,
       days.ended > now && `--covers reaches into the future; it counts up to ${localTime(now, settings.timeZone)}.`,
       outside > 0 &&
         `Outages that reach outside --covers: ${outside}. They count in full; the time around them stays unmonitored.`,
@@ -107,6 +146,16 @@ export async function importOutages(
     ];
     return { ...result, connections: covered.size - late.length, notices: notices.filter((each) => each !== false) };
   });
+}
+
+function meanings(time: ParsedTime): number[] {
+  return ('at' in time ? [time.at] : [time.earlier, time.later]).filter((at) => at !== undefined);
+}
+
+/** All the time that a bad line's outage may have taken. With its ends the wrong way round, either may be the wrong one. */
+function widestSpan(from: ParsedTime, to: ParsedTime): Span {
+  const [began = -Infinity, ended = Infinity] = [meanings(from)[0], meanings(to).at(-1)];
+  return began < ended ? { began, ended } : ALWAYS;
 }
 
 /** `seconds` as in a record, `ms` as in an import. */

@@ -8,7 +8,7 @@ import { openDatabase, type Database } from '../../state/database.ts';
 import { stampOf } from '../../state/imported-files.ts';
 import { PendingImport, sweepImports, tryImportLock, type ImportKind } from '../../state/imports.ts';
 import { describeFileError } from '../text-file.ts';
-import { misfit, readTable, type Table, type TableShape } from './table-file.ts';
+import { misfit, readTable, type RowTaker, type Table, type TableShape } from './table-file.ts';
 
 export interface ImportOptions {
   readonly files: readonly string[];
@@ -36,10 +36,12 @@ export interface RowProblem {
   readonly fatal?: boolean;
 }
 
-export interface RowReader {
+export interface RowReader extends Pick<RowTaker, 'isRecord'> {
   readonly fewestCells: number;
   /** Returns whether the row is a record. */
   take(cells: readonly string[]): boolean | RowProblem;
+  /** Hears of each row that is left out. */
+  leave?(cells: readonly string[]): void;
 }
 
 export interface Importer {
@@ -100,11 +102,9 @@ export async function runImport(
       pending.add('import_files', resolve(file), stamps[index] ?? '');
       const open: Parameters<typeof readTable>[2] = (table) => {
         const reader = importer.open(table);
-        return ({ line, cells }) => {
-          const unfit = cells
-            ? misfit(cells, table, reader.fewestCells)
-            : 'a quote is opened and never closed; close it';
-          const outcome = unfit === undefined ? reader.take(cells ?? []) : { problem: unfit };
+        const take: RowTaker['take'] = ({ line, cells, flaw }) => {
+          const unfit = flaw ?? misfit(cells, table, reader.fewestCells);
+          const outcome = unfit === undefined ? reader.take(cells) : { problem: unfit };
           if (typeof outcome === 'boolean') return void (lines += Number(outcome));
           const problem = `${file}:${line}: ${outcome.problem}`;
           if (outcome.fatal)
@@ -112,7 +112,9 @@ export async function runImport(
           if (++skipped <= MAX_SHOWN) shown.push(problem);
           if (skipBad) hooks.onSkip?.(problem);
           else pending.abandon();
+          reader.leave?.(cells);
         };
+        return { take, isRecord: reader.isRecord };
       };
       if (!(await readTable(file, importer.shape, open, hooks.onRead)) && !importer.takesEmptyFiles) {
         throw new Failure(`${file} is empty; it needs at least a header: ${importer.shape.required.join()}`);

@@ -1,7 +1,15 @@
 // Finds the table in a file, whatever stands above it and whichever delimiter it has, and streams its rows.
 import { Failure } from '../../rules/failure.ts';
 import type { Column } from '../../rules/reports/cdr-layouts.ts';
-import { DELIMITERS, plainName, splitCells, splitRows, type Dialect, type Row } from '../../rules/reports/delimited.ts';
+import {
+  DELIMITERS,
+  looseCells,
+  plainName,
+  splitCells,
+  splitRows,
+  type Dialect,
+  type Row,
+} from '../../rules/reports/delimited.ts';
 import { streamLines } from '../text-file.ts';
 
 export interface TableShape {
@@ -18,6 +26,12 @@ export interface Table {
   indexOf(column: Column | undefined): number;
 }
 
+export interface RowTaker {
+  /** Whether these cells are surely a record, rather than a title or a piece of text. */
+  readonly isRecord: (cells: readonly string[]) => boolean;
+  readonly take: (row: Row) => void;
+}
+
 interface Start extends Dialect {
   readonly header: readonly string[] | undefined;
   /** The index of the first line that can hold a record. */
@@ -30,12 +44,12 @@ const LINES_SEARCHED = 100;
 export async function readTable(
   path: string,
   shape: TableShape,
-  open: (table: Table) => (row: Row) => void,
+  open: (table: Table) => RowTaker,
   onRead?: (bytes: number) => void,
 ): Promise<boolean> {
   let lines: string[] = [];
   let firstLine = 1;
-  let reading: { start: Start; take: (row: Row) => void } | undefined;
+  let reading: (RowTaker & { start: Start }) | undefined;
 
   function consume(last: boolean): void {
     if (!reading) {
@@ -43,13 +57,14 @@ export async function readTable(
       firstLine += lines.splice(0, blank < 0 ? lines.length : blank).length;
       if (lines.length < (last ? 1 : LINES_SEARCHED)) return;
       const start = findStart(lines.slice(0, LINES_SEARCHED), shape, (at) => `${path}:${firstLine + at}`);
-      firstLine += lines.splice(0, start.body).length;
-      reading = { start, take: open({ header: start.header, indexOf: (column) => indexIn(start.header, column) }) };
+      reading = { start, ...open({ header: start.header, indexOf: (column) => indexIn(start.header, column) }) };
+      // Sorting a file puts its header among the records.
+      const first = lines.slice(0, start.body).findIndex((line) => reading?.isRecord(looseCells(line, start)));
+      firstLine += lines.splice(0, first < 0 ? start.body : first).length;
     }
-    const { start, take } = reading;
-    const { rows, used } = splitRows(lines, firstLine, start, last);
-    // Files that were joined have their header again.
-    for (const row of rows) if (!start.header?.every((name, index) => name === row.cells?.[index])) take(row);
+    const { start, take, isRecord } = reading;
+    const { rows, used } = splitRows(lines, firstLine, start, last, isRecord);
+    for (const row of rows) if (!isHeaderAgain(row, start.header ?? [], shape, path)) take(row);
     lines = lines.slice(used);
     firstLine += used;
   }
@@ -60,6 +75,20 @@ export async function readTable(
   }
   consume(true);
   return reading !== undefined;
+}
+
+/** Files that were joined have their header again. If it is another, the rows under it would be misread. */
+function isHeaderAgain(
+  { line, cells }: Row,
+  header: readonly string[],
+  { required }: TableShape,
+  path: string,
+): boolean {
+  // Nearly every record ends the search here, by its time.
+  if (header.length === 0 || cells.some((cell) => /^\d{4}|\d:\d\d/.test(cell) && !header.includes(cell))) return false;
+  if (required.some((column) => indexIn(cells, column) < 0)) return false;
+  if (header.every((name, index) => plainName(name) === plainName(cells[index] ?? ''))) return true;
+  throw new Failure(`${path}:${line}: a second header has other columns; import each table as a file of its own`);
 }
 
 function indexIn(header: readonly string[] | undefined, column: Column | undefined): number {

@@ -16,6 +16,8 @@ export interface CdrLayout {
   readonly only: readonly RowFilter[];
   /** A row with fewer cells was cut short. */
   readonly fewestCells: number;
+  /** A row with more is one that was cut short and the next. */
+  readonly mostCells?: number;
   /** Whether a quote at the start of a cell encloses it. */
   readonly quotes: boolean;
   /** What an identifier looks like, where its column can be missing or hold something else. */
@@ -30,6 +32,7 @@ export const CDR_LAYOUTS = {
     columns: { calling: 2, called: 3, trunk: 6, time: 10, id: 17 },
     only: [],
     fewestCells: 16,
+    mostCells: 21,
     quotes: true,
     idForm: /\d{9}\.\d+$/,
     // SIP/alfa-0000002a is a call on SIP/alfa, and DAHDI/i1/912345678-2a one from that number on span 1.

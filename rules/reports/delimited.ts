@@ -1,5 +1,7 @@
-// Cells from lines, by RFC 4180 and as switches and spreadsheets bend it. A broken line costs only itself: a parser
-// that reads the file as one stream loses its place there, and is too slow for a million of Asterisk's records.
+// Cells from lines, by RFC 4180 and as switches and spreadsheets bend it. The tests compare this with csv-parse,
+// which cannot take its place. After a quote that is never closed, csv-parse 7 drops the next row or all the rest, and
+// with relax_quotes it joins two rows without a word; here a broken line costs only itself. It also takes four to five
+// times as long, which for a million of Asterisk's records is most of the ten seconds that an import may take.
 
 export const DELIMITERS = [',', ';', '\t', '|'] as const;
 
@@ -18,6 +20,7 @@ const SPACE = 32;
 export function splitCells(text: string, { delimiter, quotes }: Dialect): string[] | 'open' | 'broken' {
   const cells: string[] = [];
   const mark = delimiter.charCodeAt(0);
+  let several: boolean | undefined;
   for (let at = 0; at <= text.length; at++) {
     while (text.charCodeAt(at) === SPACE) at++;
     if (!quotes || text.charCodeAt(at) !== QUOTE) {
@@ -35,7 +38,7 @@ export function splitCells(text: string, { delimiter, quotes }: Dialect): string
       else {
         while (text.charCodeAt(at) === SPACE) at++;
         if (at === text.length || text.charCodeAt(at) === mark) break;
-        if (text.includes('\n')) return 'broken';
+        if ((several ??= text.includes('\n'))) return 'broken';
         at = quote + 1;
       }
       cell += '"';
@@ -45,35 +48,53 @@ export function splitCells(text: string, { delimiter, quotes }: Dialect): string
   return cells;
 }
 
+/** What can be made of one line, even if it leaves a quote open. */
+export function looseCells(line: string, dialect: Dialect): string[] {
+  const cells = splitCells(line, dialect);
+  return typeof cells === 'string'
+    ? line.split(dialect.delimiter).map((cell) => cell.replaceAll('"', '').trim())
+    : cells;
+}
+
 export interface Row {
   /** From 1. */
   readonly line: number;
-  /** Undefined if a quote is never closed. */
-  readonly cells: readonly string[] | undefined;
+  readonly cells: readonly string[];
+  /** Why the cells are only a guess. */
+  readonly flaw?: string;
 }
 
 const MAX_LINES_IN_A_ROW = 100;
+const UNCLOSED = 'a quote is opened and never closed; close it';
+/** A power cut leaves them where records were. */
+const ZEROS = 'the line has zero bytes, so the file is damaged here; fetch it again, or remove them';
 
 /**
  * The rows of `lines`, the first of which has the number `firstLine`, less the empty ones. Unless these are the `last`
- * lines, a row that may go on is left for the next call: `used` says how many lines were taken.
+ * lines, a row that may go on is left for the next call: `used` says how many lines were taken. A stray quote must
+ * not swallow the rows after it, so a row never goes on into a line that `isRecord` by itself.
  */
 export function splitRows(
   lines: readonly string[],
   firstLine: number,
   dialect: Dialect,
   last: boolean,
+  isRecord: (cells: readonly string[]) => boolean = () => false,
 ): { rows: Row[]; used: number } {
   const rows: Row[] = [];
   for (let index = 0; index < lines.length; index++) {
     const start = index;
     let cells = splitCells(lines[index] ?? '', dialect);
     while (cells === 'open' && index - start < MAX_LINES_IN_A_ROW) {
-      if (++index < lines.length) cells = splitCells(lines.slice(start, index + 1).join('\n'), dialect);
-      else if (last) break;
-      else return { rows, used: start };
+      const next = lines[++index];
+      if (next === undefined && !last) return { rows, used: start };
+      if (next === undefined || isRecord(looseCells(next, dialect))) break;
+      cells = splitCells(lines.slice(start, index + 1).join('\n'), dialect);
     }
-    if (typeof cells === 'string') rows.push({ line: firstLine + (index = start), cells: undefined });
+    if (typeof cells === 'string') {
+      index = start;
+      rows.push({ line: firstLine + start, cells: looseCells(lines[start] ?? '', dialect), flaw: UNCLOSED });
+    } else if (lines[start]?.includes('\0')) rows.push({ line: firstLine + start, cells, flaw: ZEROS });
     else if (cells.some((cell) => cell !== '')) rows.push({ line: firstLine + start, cells });
   }
   return { rows, used: lines.length };

@@ -11,7 +11,8 @@ const SOS = /^urn:service:sos(?:\.ecall\.(manual|automatic)$|\.|$)/i;
 export function emergencyNumber(called: string): string | undefined {
   if (/^[1-24-9]\d*$/.test(called)) return pt.emergencyNumbers.test(called) ? called : undefined;
   if (SOS.test(called)) return called.toLowerCase();
-  const user = /^(?:.*<)?'?(?:sips?:|tel:)?([^@;>]*)/i.exec(called)?.[1] ?? '';
+  // '112 and ="112" keep a number as text in a spreadsheet.
+  const user = /^(?:.*<)?(?:'|=?")?(?:sips?:|tel:)?([^@;>"']*)/i.exec(called)?.[1] ?? '';
   const number = pt.nationalForm(user.replace(/^%2b/i, '+').replace(/[.,]0+$|[\s().,-]/g, ''));
   return pt.emergencyNumbers.test(number) ? number : undefined;
 }

@@ -49,6 +49,11 @@ const SAVED = {
   'days first with dots': (text) => text.replace(/(\d{4})-(\d\d)-(\d\d)/g, '$3.$2.$1'),
   'days first with slashes': (text) => text.replace(/(\d{4})-(\d\d)-(\d\d)/g, '$3/$2/$1'),
   'joined to itself': (text) => `${text}\uFEFF${text}`,
+  'joined to itself in capitals': (text) => text + text.replace(/^.*/, (header) => header.toUpperCase()),
+  'sorted with its header': (text) => text.trim().split('\n').sort().join('\n'),
+  'a title that names a period': (text) => `Period,2024-01-01 00:00,2024-12-31 23:59\n${text}`,
+  'a mark before Windows-1252': (text) => Buffer.concat([Buffer.from('\uFEFF'), iconv.encode(text, 'windows-1252')]),
+  'numbers kept as text': (text) => text.replace(/,(112\d*),/g, ',="$1",'),
   gzip: (text) => gzipSync(text),
 };
 
@@ -86,6 +91,10 @@ test.each([
   ['2025-12', '2026-01-15'],
   ['2026-05', '2026-06-16'],
   ['2024-01', '2024-02-14'],
+  ['2026-03', '2026-04-15'],
+  ['2023-03', '2023-04-17'],
+  ['2025-03', '2025-04-14'],
+  ['2025-04', '2025-05-15'],
 ])('the report for %s is due on %s: holidays count, Carnival does not', async (month, dueDate) => {
   expect((await office().month(month)).dueDate).toBe(dueDate);
 });
@@ -99,6 +108,8 @@ describe('outages', () => {
     ['bonn,2024-06-01 10:00,2034-06-01 10:00', /f:4: the outage ends in the future/],
     ['bonn,2024-06-01 10:00,2024-06-01 11:00,a,b,c', /f:4: the row has 6 cells/],
     ['bonn,2024-06-01 10:00,2024-06-01 11:00,"cut', /f:4: a quote is opened/],
+    ['bonn,2024-06-01,2024-06-01', /f:4: .* has no time of day/],
+    ['\0\0\0', /f:4: the line has zero bytes/],
   ])('%s stops the import, unless bad lines are skipped', async (line, message) => {
     const { outages, year } = office();
     await expect(outages(OUTAGES + line)).rejects.toThrow(message);
@@ -114,8 +125,49 @@ describe('outages', () => {
     ['PK\x03\x04....', /save it as CSV/],
     [gzipSync(OUTAGES).subarray(0, 60), /cut short/],
     [`${OUTAGES}bonn,06/01/2024 10:00,06/13/2024 10:00`, /f:4: ended: .* month before the day/],
+    [`${OUTAGES}bonn,06-01-2024 10:00,06-13-2024 10:00`, /f:4: ended: .* month before the day/],
+    [`${OUTAGES}connection,ended,began`, /f:4: a second header has other columns/],
   ])('a file that cannot be trusted is refused even with --skip-bad (%#)', async (content, message) => {
     await expect(office().outages(content, { skipBad: true })).rejects.toThrow(message);
+  });
+
+  const DAY = 86_400;
+  // All of 2024 but the outages that were read.
+  const [KOELN, BONN] = [366 * DAY - 7200, 366 * DAY - 30];
+  test.each([
+    ['bonn,2024-10-27 02:30,2024-10-27 04:00', 0, 9000, 'met'],
+    ['bonn,2024-10-27 01:00,2024-10-27 02:30', 0, 9000, 'met'],
+    ['bonn,2024-06-01 10:00,2024-06-04 10:00,a,b,c', 0, 3 * DAY, 'undetermined'],
+    ['bon,2024-06-01 10:00,2024-06-04 10:00', 3 * DAY, 3 * DAY, 'undetermined'],
+    ['bonn,2024-12-01 00:00,', 0, 31 * DAY, 'undetermined'],
+    ['"bonn","2024-12-01 00:00","2024-12-02', 0, 31 * DAY, 'undetermined'],
+    ['bonn,?,2024-01-11 00:00', 0, 10 * DAY, 'undetermined'],
+    ['bonn,2024-06-02 10:00,2024-06-01 10:00', 0, BONN, 'undetermined'],
+    ['bonn,2024-06-01 10:00,2024-06-01 11:00,cutköln,2024-07-01 10:00,2024-08-01 10:00', KOELN, BONN, 'undetermined'],
+    ['bo', KOELN, BONN, 'undetermined'],
+  ])(
+    'the time in which the skipped %s may lie is not up, until it is corrected',
+    async (line, koeln, bonn, verdict) => {
+      const { outages, year } = office();
+      expect((await outages(OUTAGES + line, { skipBad: true })).notices).toEqual([
+        expect.stringMatching(/unmonitored/),
+      ]);
+      expect(year()).toMatchObject([
+        { unmonitoredSeconds: koeln, downSeconds: 7200 },
+        { unmonitoredSeconds: bonn, downSeconds: 30, verdict },
+      ]);
+      await outages(OUTAGES);
+      expect(year()[1]).toMatchObject({ unmonitoredSeconds: 0, downSeconds: 30 });
+    },
+  );
+
+  test('two stray quotes do not swallow the outages between them', async () => {
+    const lines = ['"cut', 'plain', 'rack 19"'].map(
+      (cause, n) => `bonn,2024-06-0${n + 1} 10:00,2024-06-0${n + 1} 11:00,${cause}`,
+    );
+    const { outages } = office();
+    expect(await outages(OUTAGES + lines.join('\n'), { skipBad: true })).toMatchObject({ lines: 4, skipped: 1 });
+    expect(await outages(`${OUTAGES}${lines[0]}\nbonn, again"`)).toMatchObject({ lines: 3 });
   });
 
   test('cover only the days and the connections named, and can be undone', async () => {
@@ -178,6 +230,24 @@ describe('call records', () => {
     expect((await month()).unmatchedTrunks.map(({ trunk }) => trunk)).toEqual(['DAHDI/i1', 'SIP/(caller)']);
   });
 
+  test("a record of Asterisk's that is cut short does not hide the next", async () => {
+    const [first, next] = [1, 2].map((n) => asterisk(912345678, 'SIP/TDM-A-1-0000002a', TIME, `1772445600.${n}`));
+    await expect(office({ format: 'asterisk' }).calls(first.slice(0, -3) + next)).rejects.toThrow(/f:1: .* at most 21/);
+  });
+
+  test.each(['7', '0', '-', 'NULL', '\\N'])('two callers with the identifier %s are two calls', async (id) => {
+    const { calls, month } = office();
+    const rows = ['912345678', '+351912345678', '213456789'].map(
+      (from, n) => `${id},2026-03-02 10:0${n >> 1},${from},112,TDM-A-1\n`,
+    );
+    await calls(`id,start,a,b,tg\n${rows[0]}${id === '7' ? rows[1] : rows[0]}${rows[2]}`);
+    expect((await month()).total).toBe(2);
+  });
+
+  test("a caller's number in the place of the time is no Unix time", async () => {
+    await expect(office().calls(`${CALLS}x,912345678,9,112,TDM-A-1`)).rejects.toThrow(/f:7: time: "#{9}" is not/);
+  });
+
   test('a column map goes by number, with a row filter and a time format', async () => {
     const columns = { id: 2, time: 3, called: 4 };
     const { calls, month } = office({
@@ -221,6 +291,7 @@ describe('call records', () => {
 test.each([
   [{ cdr: { sources: { gw: { format: 'csv', columns: { time: 1, trunk: 2 } } } } }, /does not say where "called" is/],
   [{ cdr: { sources: { gw: { format: 'asterisk', timeFormat: 'HH:mm' } } } }, /must be a time format with year/],
+  [{ cdr: { sources: { gw: { format: 'asterisk', timeFormat: 'yyyy-MM-dd HH:mm:SS' } } } }, /ss seconds/],
   [{ reports: { inService: [{ connection: 'bon' }] } }, /did you mean "bonn"/],
   [
     {

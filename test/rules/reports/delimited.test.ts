@@ -23,7 +23,7 @@ test('reads well-formed tables as csv-parse does', () => {
 
 test('a line cut short inside quotes costs only itself', () => {
   expect(splitRows(['"a","11', '"b","112"', '', '"c","John "J" Doe", "x"'], 1, COMMA, true).rows).toEqual([
-    { line: 1, cells: undefined },
+    { line: 1, cells: ['a', '11'], flaw: expect.stringContaining('never closed') },
     { line: 2, cells: ['b', '112'] },
     { line: 4, cells: ['c', 'John "J" Doe', 'x'] },
   ]);
