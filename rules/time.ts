@@ -193,6 +193,8 @@ export function parseDay(text: string): string | undefined {
 }
 
 const TWO_DIGITS = Array.from({ length: 60 }, (_, n) => String(n).padStart(2, '0'));
+const ISO_MINUTES = TWO_DIGITS.slice(0, 24).flatMap((hour) => TWO_DIGITS.map((minute) => `${hour}:${minute}:`));
+const ISO_SECONDS = TWO_DIGITS.map((second) => `${second}.000Z`);
 const ISO_DAYS = new Map<number, string>();
 
 /** `isoTime` for whole seconds since 1970, and several times as fast: a report can hold half a million. */
@@ -201,12 +203,8 @@ export function isoSecond(second: number): string {
   const rest = second - day * 86_400;
   let date = ISO_DAYS.get(day);
   if (date === undefined) ISO_DAYS.set(day, (date = isoTime(day * DAY_MS).slice(0, 11)));
-  const [h, m, s] = [
-    TWO_DIGITS[Math.floor(rest / 3600)],
-    TWO_DIGITS[Math.floor(rest / 60) % 60],
-    TWO_DIGITS[rest % 60],
-  ];
-  return [date, h, ':', m, ':', s, '.000Z'].join('');
+  // Joined, not added: a sum of strings keeps its pieces, which costs more later.
+  return [date, ISO_MINUTES[Math.floor(rest / 60)], ISO_SECONDS[rest % 60]].join('');
 }
 
 /** The form of every time in JSON. */

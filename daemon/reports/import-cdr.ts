@@ -109,6 +109,8 @@ function cdrImporter(
             problem: `the row has ${cells.length} of at most ${mostCells} cells; if it is two records, part them`,
           };
         }
+        const flaw = layout.flawOf?.(cells);
+        if (flaw !== undefined) return { problem: flaw };
         if (!only.every(({ index, values }) => values.has(cells[index]?.toLowerCase() ?? ''))) return false;
         if (cells.length < needed) {
           return { problem: `the row has ${cells.length} cells, but the source's columns go up to ${needed}` };

@@ -22,8 +22,14 @@ export interface CdrLayout {
   readonly quotes: boolean;
   /** What an identifier looks like, where its column can be missing or hold something else. */
   readonly idForm?: RegExp;
+  /** Why a row is damaged, where `only` would pass over it without a word. */
+  readonly flawOf?: (cells: readonly string[]) => string | undefined;
   readonly trunkOf?: (cell: string) => string;
 }
+
+/** IANA's, and Kamailio's own KDMQ. */
+const SIP_METHOD =
+  /^(?:INVITE|ACK|BYE|CANCEL|INFO|MESSAGE|NOTIFY|OPTIONS|PRACK|PUBLISH|REFER|REGISTER|SUBSCRIBE|UPDATE|KDMQ)$/i;
 
 export const CDR_LAYOUTS = {
   csv: { columns: {}, only: [], fewestCells: 0, quotes: true },
@@ -51,6 +57,7 @@ export const CDR_LAYOUTS = {
     only: [{ column: 1, is: ['INVITE'] }],
     fewestCells: 7,
     quotes: false,
+    flawOf: ([method = '']) => (SIP_METHOD.test(method) ? undefined : 'the first cell is no SIP method; correct it'),
   },
 } as const satisfies Record<string, CdrLayout>;
 

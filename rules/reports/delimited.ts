@@ -20,10 +20,12 @@ const SPACE = 32;
 export function splitCells(text: string, { delimiter, quotes }: Dialect): string[] | 'open' | 'broken' {
   const cells: string[] = [];
   const mark = delimiter.charCodeAt(0);
+  // A spreadsheet may have put quotes around the cells of a file that had none.
+  const quoted = quotes || text.charCodeAt(0) === QUOTE;
   let several: boolean | undefined;
   for (let at = 0; at <= text.length; at++) {
     while (text.charCodeAt(at) === SPACE) at++;
-    if (!quotes || text.charCodeAt(at) !== QUOTE) {
+    if (!quoted || text.charCodeAt(at) !== QUOTE) {
       const end = text.indexOf(delimiter, at);
       cells.push(text.slice(at, (at = end < 0 ? text.length : end)).trim());
       continue;
@@ -88,8 +90,11 @@ export function splitRows(
     while (cells === 'open' && index - start < MAX_LINES_IN_A_ROW) {
       const next = lines[++index];
       if (next === undefined && !last) return { rows, used: start };
-      if (next === undefined || isRecord(looseCells(next, dialect))) break;
+      if (next === undefined) break;
       cells = splitCells(lines.slice(start, index + 1).join('\n'), dialect);
+      // After a line break in the first cell, the rest of the row looks like a record too.
+      const brokeFirstCell = typeof cells !== 'string' && isRecord(cells) && !lines[start]?.includes(dialect.delimiter);
+      if (!(brokeFirstCell && index === start + 1) && isRecord(looseCells(next, dialect))) cells = 'broken';
     }
     if (typeof cells === 'string') {
       index = start;

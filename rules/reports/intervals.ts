@@ -32,7 +32,7 @@ export function union(...lists: (readonly Span[])[]): TimeSet {
 
 /** The part of a set that lies within a span. */
 export function within(set: TimeSet, { began, ended }: Span): Span[] {
-  const parts: Span[] = [];
+  let parts: Span[] = [];
   if (ended <= began) return parts;
   let low = 0;
   for (let high = set.length; low < high;) {
@@ -41,7 +41,10 @@ export function within(set: TimeSet, { began, ended }: Span): Span[] {
     else high = middle;
   }
   for (let span = set[low]; span && span.began < ended; span = set[++low]) {
-    parts.push({ began: Math.max(began, span.began), ended: Math.min(ended, span.ended) });
+    const part = { began: Math.max(began, span.began), ended: Math.min(ended, span.ended) };
+    // Mostly there is one part, and a first push would make room for seventeen.
+    if (parts.length === 0) parts = [part];
+    else parts.push(part);
   }
   return parts;
 }

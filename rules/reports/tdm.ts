@@ -71,8 +71,6 @@ function tally<Row extends object>(rows: Map<string, Row & { calls: number }>, r
   else rows.set(key, { ...row, calls });
 }
 
-const compare = new Intl.Collator('pt', { numeric: true }).compare;
-
 export function tdmReport(facts: TdmFacts): TdmReport {
   const month = periodNamed(facts.month, 'month', TDM_ZONE);
   const days = periodsIn({ began: month.began, ended: Math.min(month.ended, facts.now) }, 'day', TDM_ZONE);
@@ -100,6 +98,7 @@ export function tdmReport(facts: TdmFacts): TdmReport {
     } else tally(unmatched, { trunk }, 1);
   }
 
+  const { compare } = new Intl.Collator('pt', { numeric: true });
   const rank = ({ service }: Count): number => TDM_SERVICES.indexOf(service);
   const rows = [...details.values()].sort(
     (a, b) =>

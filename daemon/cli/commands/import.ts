@@ -96,7 +96,8 @@ async function takeCdr(files: string[], options: Options & { readonly source: st
   await announceChange(settings.stateDir);
   const what = `${count(lines, 'record')}, ${emergency} of them to 112 or 117 (${emergency - fresh} known already)`;
   console.log(`Import ${id}: ${what}${leftOut(skipped)}.`);
-  if (lines > 0 && emergency === 0) console.error("If there should be such calls, check the source's called column.");
+  if (lines === 0) console.error("If there should be records, check the file and the source's format and filters.");
+  else if (emergency === 0) console.error("If there should be such calls, check the source's called column.");
 }
 
 function leftOut(skipped: number): string {

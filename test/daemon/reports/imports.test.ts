@@ -206,6 +206,17 @@ describe('call records', () => {
         asterisk(912345679, 'SIP/TDM-A-1-0000002b', TIME, 'user field'),
     ],
     ['asterisk', asterisk(912345678, 'SIP/TDM-A-1-0000002a', TIME) + asterisk(912345678, 'SIP/TDM-A-1-0000002b', TIME)],
+    ['freeswitch', freeswitch('u1', ', ""').replace('Zé', 'Zé\nM') + freeswitch('u2', ', ""')],
+    [
+      'kamailio',
+      ['x', 'y']
+        .map((id) =>
+          kamailio('INVITE', id, 1772445600)
+            .replace('"', '')
+            .replace(/[^|\n]+/g, '"$&"'),
+        )
+        .join(''),
+    ],
     ['freeswitch', freeswitch('u1', ',"","PCMA","PCMA"') + freeswitch('u2', ', ""')],
     [
       'kamailio',
@@ -233,6 +244,11 @@ describe('call records', () => {
   test("a record of Asterisk's that is cut short does not hide the next", async () => {
     const [first, next] = [1, 2].map((n) => asterisk(912345678, 'SIP/TDM-A-1-0000002a', TIME, `1772445600.${n}`));
     await expect(office({ format: 'asterisk' }).calls(first.slice(0, -3) + next)).rejects.toThrow(/f:1: .* at most 21/);
+  });
+
+  test("a record of Kamailio's that is cut short does not hide the next", async () => {
+    const next = kamailio('INVITE', 'x', 1772445600);
+    await expect(office({ format: 'kamailio' }).calls(`BY${next}`)).rejects.toThrow(/f:1: .* no SIP method/);
   });
 
   test.each(['7', '0', '-', 'NULL', '\\N'])('two callers with the identifier %s are two calls', async (id) => {
