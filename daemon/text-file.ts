@@ -14,7 +14,7 @@ const BYTE_ORDER_MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', fffe: '
 const ZEROS: Readonly<Record<string, WideEncoding>> = { x000: 'utf-32le', '000x': 'utf-32be', x0x0: 'utf-16le', '0x0x': 'utf-16be' }; // prettier-ignore
 
 /** By a byte-order mark, or by where most bytes are zero: one stray zero proves nothing. */
-function wideEncoding(bytes: Buffer): WideEncoding | undefined {
+export function markedEncoding(bytes: Buffer): WideEncoding | undefined {
   const start = bytes.toString('hex', 0, 4);
   const [, marked] = Object.entries(BYTE_ORDER_MARKS).find(([mark]) => start.startsWith(mark)) ?? [];
   const places = [0, 1, 2, 3].map((place) => bytes.subarray(0, 256).filter((_, index) => index % 4 === place));
@@ -26,7 +26,7 @@ const LINE_END = /\r{0,2}\n|\r/g;
 
 /** What is not UTF-8, UTF-16 or UTF-32 is Windows-1252. Every line end becomes a line feed. */
 export function decodeText(bytes: Buffer): string {
-  const encoding = wideEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
+  const encoding = markedEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
   const text = encoding ? iconv.decode(bytes, encoding) : decodeMixed(bytes.toString('latin1'));
   return text.replace(/^\uFEFF+/, '').replace(LINE_END, '\n');
 }
@@ -86,7 +86,7 @@ export async function* streamLines(path: string, onRead?: (bytes: number) => voi
     const other = NOT_TEXT[head.toString('hex', 0, 4)];
     if (other !== undefined) throw new Error(other);
 
-    const encoding = wideEncoding(head);
+    const encoding = markedEncoding(head);
     const wide = encoding && iconv.getDecoder(encoding);
     // Until its line is whole, unmarked text is held as one character a byte.
     const decode = (text: string): string[] => {
