@@ -10,7 +10,7 @@ import type { DeskServices } from '../calls/desk.ts';
 import { PassingAlarm } from '../calls/passing-alarm.ts';
 import { Declarations } from './declarations.ts';
 import { Names } from './names.ts';
-import { isInQueue, misfit, Shelf } from './shelf.ts';
+import { misfit, queuesOf, Shelf } from './shelf.ts';
 import { StoredPolicies } from './stored.ts';
 
 const NOTICE_QUIET_MS = 300_000;
@@ -72,6 +72,8 @@ export class Policies {
     const at = this.#core.clock.utc();
     let queue: string | undefined;
     const incomingQueue = (): string => (queue ??= (call.entries('route')[0]?.uri ?? call.uri).toLowerCase());
+    let keys: readonly string[] | undefined;
+    const queues = (): readonly string[] => (keys ??= queuesOf(incomingQueue()));
     const situation: Situation = {
       call,
       addressed,
@@ -81,11 +83,11 @@ export class Policies {
       known: (id) => this.known(id),
       nextHopNames: () => shelf.names.of(addressed),
       incomingQueue,
-      cameBy: (name) => isInQueue(incomingQueue(), name),
+      cameBy: (name) => queues().includes(shelf.keyOfQueue(name)),
     };
     const find: Library['find'] = (type, name, invoker) => {
       if (name !== undefined) return shelf.named(type, name, invoker?.owner ?? '');
-      return type === 'OriginationRoutePolicy' ? shelf.forQueue(incomingQueue) : shelf.forNextHop(addressed);
+      return type === 'OriginationRoutePolicy' ? shelf.forQueues(queues) : shelf.forNextHop(addressed);
     };
     return evaluate({ find, usable }, situation);
   }

@@ -21,13 +21,9 @@ function queueKey(queue: string): string {
 }
 
 /** The keys of the queues that a call sent to `uri` is in, the closest first. One without a user takes all users. */
-function queuesOf(uri: string): string[] {
+export function queuesOf(uri: string): string[] {
   const key = queueKey(uri);
   return [...new Set([key, key.slice(Math.max(key.lastIndexOf('@'), 0)), ANY_QUEUE])];
-}
-
-export function isInQueue(uri: string, queue: string): boolean {
-  return queuesOf(uri).includes(queueKey(queue));
 }
 
 const NAMES_IN = new WeakMap<Policy, Map<string, string>>();
@@ -49,6 +45,7 @@ export function misfit(policy: Policy, names: Names): string | undefined {
 export class Shelf {
   readonly names: Names;
   readonly #policies = new Map<string, Policy[]>();
+  readonly #queueKeys = new Map<string, string>();
   readonly #anyOrigination: boolean;
 
   /** Policies for the same calls run in the order given. */
@@ -70,8 +67,16 @@ export class Shelf {
     return (id !== null && this.#policies.get(`hop ${id}`)) || [];
   }
 
-  forQueue(uri: () => string): readonly Policy[] {
-    return this.#anyOrigination ? queuesOf(uri()).flatMap((key) => this.#policies.get(`queue ${key}`) ?? []) : [];
+  /** `queues` gives the call's `queuesOf`. */
+  forQueues(queues: () => readonly string[]): readonly Policy[] {
+    return this.#anyOrigination ? queues().flatMap((key) => this.#policies.get(`queue ${key}`) ?? []) : [];
+  }
+
+  /** The key of a queue that a policy names, which is parsed only once. */
+  keyOfQueue(name: string): string {
+    let key = this.#queueKeys.get(name);
+    if (key === undefined) this.#queueKeys.set(name, (key = queueKey(name)));
+    return key;
   }
 
   /** A `policyId` is its owner's own. */
@@ -91,6 +96,8 @@ export class Shelf {
 
   #key(type: PolicyType, name: string, owner: string): string {
     if (type === 'OtherRoutePolicy') return `other ${JSON.stringify([owner, name])}`;
-    return type === 'OriginationRoutePolicy' ? `queue ${queueKey(name)}` : `hop ${this.names.find(name) ?? ''}`;
+    return type === 'OriginationRoutePolicy'
+      ? `queue ${queueKey(name)}`
+      : `hop ${this.names.find(name) ?? `? ${name}`}`;
   }
 }

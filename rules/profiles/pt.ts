@@ -8,7 +8,7 @@ import type { Entry, Signalling } from './facts/signalling.ts';
 import type { Profile } from './profile.ts';
 
 /** What an emergency number in national form says. Our choice: an eCall's xy is a network group too. */
-export function readNumber(number: string): { service: Service & ('112' | '117' | `ecall-${string}`); group?: string } {
+function readNumber(number: string): { service: Service; group?: string } {
   const group = /^\d{6}$/.test(number) ? { group: `2${number.slice(4)}` } : {};
   if (number.startsWith('1126')) return { service: 'ecall-manual', ...group };
   if (number.startsWith('1127')) return { service: 'ecall-automatic', ...group };

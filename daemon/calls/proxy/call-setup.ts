@@ -110,7 +110,7 @@ export class CallSetup implements AttemptOwner {
       });
       desk.carryOut(this.#call, plan, this.#rulesDone);
       const target = plan.hops[0]?.target.id;
-      if (plan.waits) return this.#wait(plan);
+      if (plan.waits) return this.#wait(plan, why);
       this.#rule = decidingRule(plan) ?? this.#rule;
       if (target !== this.#call.addressed) this.#reason ??= why ?? plan.reason;
       if (target === undefined) return this.#refuse(noTarget(plan));
@@ -134,7 +134,8 @@ export class CallSetup implements AttemptOwner {
     before?.release();
   }
 
-  #wait({ full }: Plan): void {
+  #wait({ full }: Plan, why: string | undefined): void {
+    this.#reason ??= why ?? null;
     this.#current = undefined;
     this.#waiting ??= new Waiting(this.#context.core, {
       retry: () => this.#moveOn(),
