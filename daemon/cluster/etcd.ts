@@ -4,6 +4,7 @@ import type { IAuthenticateResponse, IKeyValue, ILeaseGrantResponse, ILeaseKeepA
 import type { IRangeResponse, ITxnResponse } from 'etcd3';
 import { ConnectionPool } from 'etcd3/lib/connection-pool.js';
 import type { Duplex } from 'node:stream';
+import { gunzipSync } from 'node:zlib';
 import { messageOf } from '../../rules/failure.ts';
 import type { ClusterConfig } from '../config/cluster.ts';
 
@@ -28,8 +29,6 @@ export type Change =
 
 /** Holds if the key was last changed in this revision; with 0, if there is no such key. */
 export type Guard = readonly [key: string, revision: number];
-
-export class EtcdError extends Error {}
 
 type Service = 'KV' | 'Lease' | 'Auth';
 type Method = (...args: unknown[]) => unknown;
@@ -169,7 +168,7 @@ export class Etcd {
           .end(request);
       });
     });
-    if (outcome.error) throw new EtcdError(explained(outcome.error.message, timeout));
+    if (outcome.error) throw new Error(explained(outcome.error.message, timeout));
     return outcome.reply as Reply;
   }
 }
@@ -198,6 +197,15 @@ function explained(message: string, timeout: number): string {
 export function parseEntry(entry: Entry | undefined): unknown {
   try {
     return entry && JSON.parse(entry.value.toString());
+  } catch {
+    return undefined;
+  }
+}
+
+/** The same for a value that is compressed. */
+export function unpackEntry(entry: Entry): unknown {
+  try {
+    return parseEntry({ ...entry, value: gunzipSync(entry.value) });
   } catch {
     return undefined;
   }

@@ -1,14 +1,14 @@
 // Carries each node's records to every other, through a mailbox in etcd for each pair. The receiver says where it
 // stands, the sender goes on from there, and a parcel is deleted once it is on the receiver's disk. So etcd holds
 // only what is under way, and whatever it loses is sent again.
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import { deleteCallsBefore } from '../../state/calls.ts';
 import { listCopies, openCopy, readCopiedUntil } from '../../state/copies.ts';
 import { openDatabase, type Database } from '../../state/database.ts';
 import { packParcel, readPosition, samePosition, START, unpackParcel } from '../../state/parcels.ts';
 import type { Parcel, Position } from '../../state/parcels.ts';
 import { execute } from '../../state/statement.ts';
-import { LONG_TIMEOUT_MS, parseEntry, type Entry, type Etcd } from './etcd.ts';
+import { LONG_TIMEOUT_MS, parseEntry, unpackEntry, type Entry, type Etcd } from './etcd.ts';
 import type { Setup } from './messages.ts';
 
 const ROWS = 2000;
@@ -37,15 +37,6 @@ const mailbox = (to: string, from: string): { next: string; parcels: string } =>
 });
 
 const nextIn = (entry: Entry | undefined): Partial<Next> => parseEntry(entry) ?? {};
-
-function parcelIn({ value }: Entry): Parcel | undefined {
-  try {
-    return JSON.parse(gunzipSync(value).toString()) as Parcel;
-  } catch {
-    // It is asked for again.
-    return undefined;
-  }
-}
 
 export class Post {
   /** The nodes whose last parcel left nothing to come, since we were last apart. */
@@ -96,7 +87,7 @@ export class Post {
     const { entries } = await etcd.list(box.parcels, { limit: PARCELS_AT_ONCE, timeout: LONG_TIMEOUT_MS });
     let inStep = entries.length > 0 || samePosition(nextIn(next).position ?? ({} as Position), readPosition(copy.db));
     for (const entry of entries) {
-      const parcel = parcelIn(entry);
+      const parcel = unpackEntry(entry) as Parcel | undefined;
       const position = readPosition(copy.db);
       const startsOver = parcel && samePosition(parcel.from, START) && !samePosition(position, START);
       // Taken already, but not deleted.

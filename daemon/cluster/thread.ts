@@ -2,21 +2,18 @@
 // and there is no watch to resume after a break or to lose to a compaction.
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { messageOf } from '../../rules/failure.ts';
 import { Election, LEASE_MS } from './election.ts';
 import { Etcd } from './etcd.ts';
 import { Exchange, HEAD } from './exchange.ts';
 import type { News, Order, Outlook, Question, Setup } from './messages.ts';
-import { Post } from './post.ts';
+import type { PostState, Rounds } from './post-thread.ts';
 import { inTerm } from './term.ts';
 import { Views } from './views.ts';
 
 const POLL_MS = 200;
-const RECORDS_MS = 1000;
-const PRUNE_MS = 60_000;
-/** Trouble with the records that lasts less than this is not told. */
-const PATIENCE_MS = 30_000;
+const VIEWS_MS = 1000;
 const PAGE = 100;
 /** Has another value after etcd has lost our keys. */
 const EPOCH = 'live/epoch';
@@ -27,20 +24,23 @@ const tell = (news: News): void => parentPort?.postMessage(news);
 
 const election = new Election(config.node, term);
 const views = new Views(config.node);
-const post = new Post(setup);
+let post: PostState = { until: new Map(), caughtUp: new Set(), importsChanged: 0, problem: null, done: false };
+// An error that ends it ends this thread too, which the daemon then starts again.
+const postThread = new Worker(new URL('./post-thread.js', import.meta.url), { workerData: setup });
+postThread.on('message', (state: PostState) => (post = state));
 const exchange = new Exchange((decisions) => {
   for (let start = 0; start < decisions.length; start += PAGE) {
     tell({ kind: 'heard', decisions: decisions.slice(start, start + PAGE) });
   }
 });
 
-/** Set while it works. */
-let session: Etcd | undefined;
+/** The member that we are in touch with. */
+let working: string | undefined;
+let viewedAt = 0;
 let known = { epoch: '', revision: 0 };
 let reachedAt = performance.now();
 let everReached = false;
 let problem = 'no answer';
-let recordsTrouble: { readonly since: number; readonly problem: string } | undefined;
 let questions: Question[] = [];
 let left = false;
 let wake = (): void => undefined;
@@ -63,25 +63,27 @@ async function keepInTouch(): Promise<void> {
     try {
       etcd = new Etcd(config, endpoint);
       await etcd.signIn();
-      await converse(etcd);
+      await converse(etcd, endpoint);
     } catch (error) {
       problem = `${endpoint}: ${messageOf(error)}`;
     }
-    session = undefined;
-    post.caughtUp.clear();
+    working = undefined;
+    guidePost();
     etcd?.close();
     await sleep(outOfReach() ? POLL_MS : POLL_MS / 4);
   }
 }
 
-async function converse(etcd: Etcd): Promise<void> {
+async function converse(etcd: Etcd, endpoint: string): Promise<void> {
   exchange.startOver();
   while (!left) {
     await round(etcd);
-    session = etcd;
+    working = endpoint;
+    guidePost();
     reachedAt = performance.now();
     everReached = true;
     await answer(etcd);
+    await compareViews(etcd);
     tellOutlook();
     if (exchange.busy || questions.length > 0) continue;
     await new Promise<void>((resolve) => {
@@ -106,6 +108,13 @@ async function round(etcd: Etcd): Promise<void> {
   await exchange.round(etcd, live.get(HEAD));
 }
 
+async function compareViews(etcd: Etcd): Promise<void> {
+  const { lease, present } = election;
+  if (left || lease === undefined || performance.now() - viewedAt < VIEWS_MS) return;
+  viewedAt = performance.now();
+  tell({ kind: 'dissents', dissents: await views.round(etcd, lease, present) });
+}
+
 /** A question that an error cuts short stays for the next session. */
 async function answer(etcd: Etcd): Promise<void> {
   if (exchange.busy) return;
@@ -116,41 +125,21 @@ async function answer(etcd: Etcd): Promise<void> {
       done = guard !== undefined && inTerm(term) && (await exchange.claim(etcd, question.decision, guard));
     } else if (question.kind === 'leave') {
       left = true;
-      if (election.lease !== undefined) for (const node of election.members) await post.send(etcd, node, true);
+      guidePost();
       await election.leave(etcd);
+      while (!post.done) await sleep(10);
     }
     questions = questions.filter((each) => each !== question);
     tell({ kind: 'answer', id: question.id, done });
   }
 }
 
-/** Apart from the rest, so that a year of records holds up no decision and no lease. */
-async function passRecords(): Promise<void> {
-  let prunedAt = performance.now();
-  while (!left) {
-    let more = false;
-    const etcd = session;
-    const { lease, members, present } = election;
-    try {
-      if (etcd && lease !== undefined) {
-        tell({ kind: 'dissents', dissents: await views.round(etcd, lease, present) });
-        for (const node of members) {
-          const fetching = await post.fetch(etcd, node);
-          const sending = await post.send(etcd, node, present.includes(node));
-          more ||= fetching || sending;
-          if (!present.includes(node)) post.caughtUp.delete(node);
-        }
-      }
-      if (performance.now() - prunedAt > PRUNE_MS) {
-        prunedAt = performance.now();
-        post.prune();
-      }
-      recordsTrouble = undefined;
-    } catch (error) {
-      recordsTrouble = { since: recordsTrouble?.since ?? performance.now(), problem: messageOf(error) };
-    }
-    await sleep(more ? 10 : RECORDS_MS);
-  }
+let roundsGiven = '';
+function guidePost(): void {
+  const { lease, members, present } = election;
+  const rounds: Rounds = { endpoint: lease && working, members, present, last: left };
+  if (JSON.stringify(rounds) !== roundsGiven) postThread.postMessage(rounds);
+  roundsGiven = JSON.stringify(rounds);
 }
 
 function outOfReach(): boolean {
@@ -161,7 +150,6 @@ let told = '';
 function tellOutlook(): void {
   const alone = outOfReach();
   if (alone) for (const { id } of questions.splice(0)) tell({ kind: 'answer', id, done: false });
-  const lasting = recordsTrouble && performance.now() - recordsTrouble.since > PATIENCE_MS;
   const nodes = [...new Set([...election.members, ...(everReached ? [] : post.until.keys())])].sort();
   const outlook: Outlook = {
     problem: alone ? problem : everReached ? null : undefined,
@@ -171,12 +159,12 @@ function tellOutlook(): void {
       node,
       present: !alone && election.present.includes(node),
       recordsUntil: post.until.get(node) ?? null,
-      caughtUp: post.caughtUp.has(node),
+      caughtUp: working !== undefined && post.caughtUp.has(node),
       clockAheadMs: election.clockAhead(node),
     })),
     importsChanged: post.importsChanged,
     nameTaken: election.nameTaken,
-    recordsProblem: lasting ? (recordsTrouble?.problem ?? null) : null,
+    recordsProblem: post.problem,
   };
   const text = JSON.stringify(outlook);
   if (text !== told) tell({ kind: 'outlook', outlook });
@@ -185,4 +173,3 @@ function tellOutlook(): void {
 
 setInterval(tellOutlook, POLL_MS / 2);
 void keepInTouch();
-void passRecords();

@@ -1,14 +1,14 @@
 // Shows the other nodes how we find each connection, and compares how they find it.
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import { dissents, type Dissent, type Seen, type View } from '../../rules/cluster/agreement.ts';
-import type { Etcd } from './etcd.ts';
+import { unpackEntry, type Etcd } from './etcd.ts';
 
 const VIEWS = 'views/';
 
 export class Views {
   readonly #node: string;
   readonly #own = new Map<string, Seen>();
-  readonly #others = new Map<string, { readonly revision: number; readonly view: View }>();
+  readonly #others = new Map<string, { readonly revision: number; readonly view: View | undefined }>();
   #changed = true;
 
   constructor(node: string) {
@@ -34,7 +34,7 @@ export class Views {
       const revision = listed.get(VIEWS + node)?.revision;
       if (revision === undefined) continue;
       const entry = revision === this.#others.get(node)?.revision ? undefined : await etcd.get(VIEWS + node);
-      if (entry) this.#others.set(node, { revision, view: JSON.parse(gunzipSync(entry.value).toString()) as View });
+      if (entry) this.#others.set(node, { revision, view: unpackEntry(entry) as View | undefined });
       const view = this.#others.get(node)?.view;
       if (view) found.push(dissents(this.#own, node, view));
     }

@@ -1,12 +1,12 @@
 // Two nodes on a three-member etcd: how soon a request reaches the other node, how fast a backlog of records does,
 // what etcd holds, and how soon the other leads. Usage: node test/bench/cluster.js [connections] [events]
 import { execFileSync } from 'node:child_process';
-import { createSocket } from 'node:dgram';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ask } from '../../dist/daemon/control/client.js';
+import { openCopy, readCopiedUntil } from '../../dist/state/copies.js';
 import { openDatabase } from '../../dist/state/database.js';
-import { dir, launch, startNotrufd, until } from './stage.js';
+import { answeringPoints, dir, launch, memoryMb, percentile, startNotrufd, until } from './stage.js';
 
 const [count = 10_000, events = 500_000] = process.argv.slice(2).map(Number);
 const REQUESTS = 100;
@@ -27,11 +27,7 @@ for (const host of hosts) {
   ]);
 }
 
-const point = createSocket({ type: 'udp4', recvBufferSize: 1 << 22 }).on('message', (request, from) => {
-  const headers = request.toString().match(/^(Via|From|To|Call-ID|CSeq):.*/gim);
-  point.send(`SIP/2.0 200 OK\r\n${headers.join('\r\n')}\r\nContent-Length: 0\r\n\r\n`, from.port, from.address);
-});
-point.bind(5060, address(9));
+await answeringPoints(address(9), () => true);
 
 const backlog = openDatabase(join(dir, 'a'));
 backlog.exec(`
@@ -41,7 +37,7 @@ backlog.exec(`
          'probes went unanswered', json_object('firstMissAt', ${Date.now()} - (${events} - i) * 50000) FROM n`);
 backlog.close();
 
-const connections = Array.from({ length: count }, (_, n) => ({ id: `c${n}`, type: 1, uri: `sip:${address(9)}:5060` }));
+const connections = Array.from({ length: count }, (_, n) => ({ id: `c${n}`, type: 1, uri: `sip:${address(9)}:5070` }));
 const nodes = [];
 for (const node of ['a', 'b']) {
   nodes.push(await startNotrufd({ profile: 'de', stateDir: join(dir, node), connections, cluster: { node, etcd } }));
@@ -55,8 +51,9 @@ const logged = (node, text) =>
 
 const began = Date.now();
 const fetching = (async () => {
-  const copied = () => ask(b.stateDir, 'status').then(({ cluster }) => cluster.nodes[0]?.recordsUntil);
-  while (!(await copied())) await sleep(2000);
+  // `status` describes every connection, which would itself delay the requests.
+  const copy = openCopy(b.stateDir, { node: 'a', generation: 1 });
+  while (readCopiedUntil(copy) === null) await sleep(500);
   console.log(`${events} events reached the other node in ${seconds(began)}`);
 })();
 
@@ -77,8 +74,8 @@ for (let n = 0; n < REQUESTS; n++) {
 await until(() => logged(b, `number ${REQUESTS - 1}.`), 'the last request');
 const delays = asked.map((at, n) => Date.parse(JSON.parse(logged(b, `number ${n}.`)).time) - at).sort((x, y) => x - y);
 console.log(
-  `a request held on the other node after: median ${delays[REQUESTS / 2]} ms, ` +
-    `95 % ${delays[REQUESTS * 0.95 - 1]} ms, most ${delays.at(-1)} ms (${REQUESTS} requests, ${count} connections)`,
+  `a request held on the other node after: median ${percentile(delays, 0.5)} ms, ` +
+    `95 % ${percentile(delays, 0.95)} ms, most ${delays.at(-1)} ms (${REQUESTS} requests, ${count} connections)`,
 );
 await fetching;
 
@@ -92,6 +89,8 @@ console.log(
 console.log(
   `changes of role so far: ${nodes.map((node) => node.output().split('role-changed').length - 1).join(' and ')}`,
 );
+
+console.log(`memory of each node: ${nodes.map((node) => memoryMb(node)).join(' and ')} MB`);
 
 const leads = (node) => logged(node, 'role-changed')?.includes(' leads');
 await until(() => nodes.some(leads), 'a leader');
