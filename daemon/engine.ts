@@ -56,7 +56,7 @@ export interface Engine {
   prober(target: ProbeTarget, onLookup: (problem: string | null) => void): Prober;
   /** Opens and closes listeners. If it rejects, nothing has changed. */
   configure(config: Config): Promise<void>;
-  /** Takes no more calls that it would have to carry, and resolves when those being set up are through. */
+  /** Asks switches to send calls elsewhere, and resolves when those being set up are through. */
   drain?(): Promise<void>;
   close(): Promise<void>;
 }

@@ -6,22 +6,22 @@ export function selectDialogKey(): Query<string> {
 }
 
 export interface DialogHop {
-  readonly callHash: string;
+  readonly dialog: string;
   readonly hop: string;
   readonly at: number;
 }
 
 export function selectDialogHops(): Query<DialogHop[]> {
-  const sql = 'SELECT call_hash AS callHash, hop, at FROM dialog_hops ORDER BY at';
+  const sql = 'SELECT dialog, hop, at FROM dialog_hops ORDER BY at';
   return { sql, params: [], read: (rows) => rows as DialogHop[] };
 }
 
-export function insertDialogHop({ callHash, hop, at }: DialogHop): Statement {
-  return { sql: 'REPLACE INTO dialog_hops (call_hash, hop, at) VALUES (?, ?, ?)', params: [callHash, hop, at] };
+export function insertDialogHop({ dialog, hop, at }: DialogHop): Statement {
+  return { sql: 'REPLACE INTO dialog_hops (dialog, hop, at) VALUES (?, ?, ?)', params: [dialog, hop, at] };
 }
 
-export function deleteDialogHops(callHash: string): Statement {
-  return { sql: 'DELETE FROM dialog_hops WHERE call_hash = ?', params: [callHash] };
+export function deleteDialogHops(dialog: string): Statement {
+  return { sql: 'DELETE FROM dialog_hops WHERE dialog = ?', params: [dialog] };
 }
 
 /** A call that is up on a connection whose channels are counted. */

@@ -4,9 +4,7 @@ import type { Target } from '../../rules/routing/route.ts';
 import type { Destination } from '../engine.ts';
 import type { Connection } from '../monitor/connection.ts';
 import type { Path } from '../monitor/path.ts';
-import type { Endpoint } from '../sip/flow.ts';
-import { literalEndpoint } from '../sip/locate.ts';
-import { escapeUnsafe, hostPort, withParam, type SipUri } from '../sip/uri.ts';
+import { escapeUnsafe, withParam, type SipUri } from '../sip/uri.ts';
 import { subscriberOf } from './called.ts';
 import type { Call } from './desk.ts';
 
@@ -24,23 +22,18 @@ export interface Hop {
 export function connectionHops(call: Call, target: Target, connection: Connection, profile: Profile): Hop[] {
   const { number } = connection.config;
   const user = connection.id === call.addressed || number === undefined ? undefined : profile.redirectedNumber(number);
-  return connection.paths
-    .filter(({ usable }) => connection.fault || usable)
-    .map((path) => {
-      const destination = path.config.target;
-      return { target, path, destination, uri: addressed(pinned(destination, path.endpoint), call, user, profile) };
-    });
+  const hops: Hop[] = [];
+  for (const path of connection.paths) {
+    const destination = path.config.target;
+    // Paths that differ only below IP are one way for a call.
+    if (!(connection.fault || path.usable) || hops.some((hop) => hop.path?.options === path.options)) continue;
+    hops.push({ target, path, destination, uri: addressed(destination.uri, call, user, profile) });
+  }
+  return hops;
 }
 
 export function fallbackHop(call: Call, target: Target, destination: Destination, profile: Profile): Hop {
   return { target, path: undefined, destination, uri: addressed(destination.uri, call, undefined, profile) };
-}
-
-/** Calls go to the address that probes found working. TLS keeps the name, which the certificate is checked against. */
-function pinned({ uri, tls }: Destination, working: Endpoint | undefined): SipUri {
-  if (!working || literalEndpoint(uri)) return uri;
-  const { address, port } = working;
-  return tls ? withParam({ ...uri, port }, 'maddr', hostPort(address)) : { ...uri, host: address, port };
 }
 
 /** A user that is configured comes first, then the target's own number, then what was called. */

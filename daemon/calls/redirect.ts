@@ -1,10 +1,12 @@
 // The redirect server's answer to a call (RFC 3261 8.3).
 import { REDIRECT_CAUSE } from '../../rules/routing/route.ts';
+import { literalEndpoint } from '../sip/locate.ts';
 import { header } from '../sip/message.ts';
 import type { Answer } from '../sip/responses.ts';
-import { formatUri, withParam } from '../sip/uri.ts';
+import { formatUri, hostPort, withParam, type SipUri } from '../sip/uri.ts';
 import { noTarget, type Call, type Plan } from './desk.ts';
 import { retarget } from './history-info.ts';
+import type { Hop } from './hops.ts';
 
 /** A Contact for each hop, with falling `q` so that a switch tries them in turn rather than all at once. */
 export function redirectAnswer(call: Call, plan: Plan, status: 300 | 302): Answer {
@@ -13,7 +15,7 @@ export function redirectAnswer(call: Call, plan: Plan, status: 300 | 302): Answe
   if (!first) return noTarget(plan);
   const cause = reason !== null && first.target.id !== call.addressed ? String(REDIRECT_CAUSE[reason]) : undefined;
   const history = cause === undefined ? undefined : retarget(call.request);
-  const uris = hops.map(({ uri }) => formatUri(cause === undefined ? uri : withParam(uri, 'cause', cause)));
+  const uris = hops.map(pinned).map((uri) => formatUri(cause === undefined ? uri : withParam(uri, 'cause', cause)));
   const step = hops.length <= 10 ? 100 : Math.floor(1000 / hops.length);
   const contacts = uris.map((uri, index) =>
     header('Contact', `<${uri}>;q=${(1000 - index * step) / 1000}${history ? `;mp=${history.base}` : ''}`),
@@ -28,4 +30,11 @@ export function redirectAnswer(call: Call, plan: Plan, status: 300 | 302): Answe
       ...history.entries(uris.slice(0, 1)),
     ],
   };
+}
+
+/** Calls go to the address that probes found working. TLS keeps the name, which the certificate is checked against. */
+function pinned({ uri, path, destination }: Hop): SipUri {
+  if (!path?.endpoint || literalEndpoint(uri)) return uri;
+  const { address, port } = path.endpoint;
+  return destination.tls ? withParam({ ...uri, port }, 'maddr', hostPort(address)) : { ...uri, host: address, port };
 }

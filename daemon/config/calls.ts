@@ -1,7 +1,8 @@
 // The keys that govern calls, and what a proxy listener needs.
 import type { z } from 'zod';
 import { DEFAULT_REROUTE_ON } from '../../rules/routing/reroute.ts';
-import { transportOf } from '../sip/uri.ts';
+import { describeEndpoint } from '../sip/flow.ts';
+import { portOf, transportOf } from '../sip/uri.ts';
 import type { Config } from './config.ts';
 import { duration, field, list, section } from './fields.ts';
 import type { Findings } from './findings.ts';
@@ -32,4 +33,19 @@ export function checkProxy({ sip, connections }: Config, findings: Findings): vo
       `answering points are reached over ${name}, but their BYE cannot come back that way; add a ${name} listener`,
     );
   }
+}
+
+/** We would answer our own probes, and call the connection available for ever. */
+export function checkNotOurselves({ sip, connections }: Config, findings: Findings): void {
+  const ours = new Set(sip.listen.map(describeEndpoint));
+  connections.forEach(({ id, paths }, index) => {
+    for (const { uri } of paths.map(({ target }) => target)) {
+      const far = describeEndpoint({ transport: transportOf(uri) ?? 'udp', address: uri.host, port: portOf(uri) });
+      if (ours.has(far))
+        findings.error(
+          ['connections', index],
+          `${id} is at ${far}, where we listen; give the answering point's address`,
+        );
+    }
+  });
 }

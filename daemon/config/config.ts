@@ -7,7 +7,7 @@ import { checkSwitches, switchesFields } from './switches.ts';
 import { checkReports, reportsFields } from './reports.ts';
 import { checkAlerts, alertsFields } from './alerts.ts';
 import { checkHttp, httpFields } from './http.ts';
-import { callsFields, checkProxy } from './calls.ts';
+import { callsFields, checkNotOurselves, checkProxy } from './calls.ts';
 import { checkCluster, clusterFields } from './cluster.ts';
 import { connectionsSection, resolveConnections, resolveDestination } from './connections.ts';
 import { oneOf, section, sipUri } from './fields.ts';
@@ -68,6 +68,7 @@ export type Config = Readonly<ReturnType<typeof resolveConfig>>;
 
 /** Each looks at its own keys in the light of the whole. */
 export const CHECKS: readonly ((config: Config, findings: Findings) => void)[] = [
+  checkNotOurselves,
   checkProxy,
   checkSwitches,
   checkTransport,

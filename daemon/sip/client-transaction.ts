@@ -35,6 +35,8 @@ export function clientKey(branch: string, method: string): string {
 
 export class ClientTransaction {
   readonly size: number;
+  /** Whether a provisional response has come. */
+  heard = false;
   #flow: Flow;
   readonly #home: ClientHome;
   readonly #branch: string;
@@ -46,7 +48,6 @@ export class ClientTransaction {
   #request: Request | undefined;
   #ack: Buffer | undefined;
   #cancelled = false;
-  #heard = false;
   #repeats: Timer | undefined;
   #deadline: Timer;
   #unwatch: () => void;
@@ -100,7 +101,7 @@ export class ClientTransaction {
     this.#unwatch = flow.watch(fail);
     this.#state = 'calling';
     flow.send(serialize(this.#request), fail);
-    if (this.#heard) this.#proceed();
+    if (this.heard) this.#proceed();
   }
 
   /** Ends it without a word to anyone. */
@@ -135,7 +136,7 @@ export class ClientTransaction {
   #proceed(): void {
     if (this.#state === 'proceeding') return;
     this.#state = 'proceeding';
-    this.#heard = true;
+    this.heard = true;
     if (!this.#invite) return;
     this.#repeats?.cancel();
     this.#deadline.cancel();

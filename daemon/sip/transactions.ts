@@ -19,8 +19,8 @@ export interface Incoming {
   readonly flow: Flow;
   /** Answers without keeping any state. An ACK is never answered. */
   reply(answer: Answer): void;
-  /** Starts its server transaction; undefined when there are too many. */
-  begin(): ServerTransaction | undefined;
+  /** Starts its server transaction; undefined when there are too many, unless it is `exempt`. */
+  begin(exempt?: () => boolean): ServerTransaction | undefined;
 }
 
 export interface TransactionUser {
@@ -96,8 +96,8 @@ export class Transactions {
       cancelled.onCancel?.();
       return;
     }
-    const begin = (): ServerTransaction | undefined => {
-      if (this.#servers.size >= SERVER_TRANSACTIONS) return undefined;
+    const begin = (exempt?: () => boolean): ServerTransaction | undefined => {
+      if (this.#servers.size >= SERVER_TRANSACTIONS && !exempt?.()) return undefined;
       const transaction = new ServerTransaction(this.#serverHome, key, method, back);
       this.#servers.set(key, transaction);
       return transaction;

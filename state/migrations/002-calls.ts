@@ -22,9 +22,9 @@ export const calls = `
 
   -- Where a party to a dialog takes its requests, if that is not where the call came from or went to.
   CREATE TABLE dialog_hops (
-    call_hash TEXT NOT NULL,
-    hop       TEXT NOT NULL,
-    at        INTEGER NOT NULL,
-    PRIMARY KEY (call_hash, hop)
+    dialog TEXT NOT NULL, -- both are hashes
+    hop    TEXT NOT NULL,
+    at     INTEGER NOT NULL,
+    PRIMARY KEY (dialog, hop)
   ) STRICT;
 `;

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { sippAnsweringPoint, sippCalls } from '../peers/sipp.ts';
 import { authority } from '../support/certificates.ts';
 import { BINARY_BODY, PRECIOUS_HEADERS } from '../support/invite.ts';
-import { loopback } from '../support/loopback.ts';
+import { freePort, loopback } from '../support/loopback.ts';
 import { KOELN, pair } from '../support/pair.ts';
 import { sipPeer, type Received } from '../support/sip-peer.ts';
 import { Site } from '../support/site.ts';
@@ -52,6 +52,7 @@ test.for([
   const invite: Received = psap.requests('INVITE')[0]!;
   expect(invite.bytes.includes(PRECIOUS_HEADERS.join('\r\n'))).toBe(true);
   expect(invite.body.equals(BINARY_BODY)).toBe(true);
+  expect(invite.line).toMatch(to === 'tls' ? /^INVITE sip:.*;transport=tls / : /^INVITE sip:/);
   const route = answer.all('Record-Route');
   expect(route).toHaveLength(2);
 
@@ -85,6 +86,28 @@ test('a refused connection moves the call at once, and makes the connection unav
   expect(JSON.parse((await site.cli('calls', '--json')).stdout)).toMatchObject([
     { addressed: 'koeln-112', delivered: 'bonn-112', reason: 'refused' },
   ]);
+});
+
+test('a ringing call outlasts the close of its connection', async () => {
+  const { koeln, bonn, connections } = await pair({ transport: 'tcp' });
+  koeln.onRequest = (request) => {
+    const first = request === koeln.requests('INVITE')[0];
+    request.reply(first ? 180 : 200);
+    if (first) request.socket!.end();
+  };
+  const site = await proxySite(connections).start();
+  expect((await (await sipPeer()).call({ host: site.host, port: 5060 }, KOELN)).status).toBe(200);
+  expect(new Set(koeln.requests('INVITE').map((each) => each.get('Via'))).size).toBe(1);
+  expect(bonn.requests('INVITE')).toEqual([]);
+});
+
+test('a call keeps the name of its answering point, and goes to the address that was probed', async () => {
+  const psap = await sipPeer({ host: '127.0.0.1', port: await freePort('127.0.0.1') });
+  picksUp(psap);
+  const site = await proxySite([{ id: 'psap', number: '221CC12', type: 1, uri: `sip:localhost:${psap.port}` }]).start();
+  await site.becomes('psap', 'available');
+  await (await sipPeer()).call({ host: site.host, port: 5060 }, KOELN);
+  expect(psap.requests('INVITE')[0]!.line).toBe(`INVITE sip:${KOELN}@localhost:${psap.port} SIP/2.0`);
 });
 
 test('SIGTERM lets a ringing call be answered', async () => {

@@ -23,6 +23,7 @@ export interface AttemptOwner {
 
 /** After our own stall, what waits in the sockets is read before anyone is called silent. */
 const CATCH_UP_MS = 100;
+const MAX_RECONNECTS = 3;
 
 export class Attempt {
   readonly hop: Hop;
@@ -34,6 +35,8 @@ export class Attempt {
   #phase: 'silent' | 'trying' | 'ringing' | 'left' = 'silent';
   #cancelled = false;
   #transaction: ClientTransaction | undefined;
+  #flow: Flow | undefined;
+  #reconnects = 0;
   #timer: Timer | undefined;
 
   constructor(context: ProxyContext, owner: AttemptOwner, hop: Hop, timings: Timings) {
@@ -79,22 +82,35 @@ export class Attempt {
   #send(peer: Peer, flow: Flow): void {
     if (this.#cancelled || this.#phase === 'left') return this.#end();
     const { core, sip } = this.#context;
-    // The far end may have been closing a used connection just as we wrote to it. That is no fault, once.
-    const mayReconnect = flow.proven && !this.#transaction;
     const timeout = this.#startedAt + this.#timings.inviteTimeout - core.clock.now();
     const timers = { ...RFC_3261_TIMERS, t1: core.desk.profile.inviteRepeat, timeout };
     const { branch, request } = this.#owner.inviteFor(this, peer, flow);
-    const transaction = sip.transactions.send(flow, branch, request, timers, {
+    this.#flow = flow;
+    this.#transaction = sip.transactions.send(flow, branch, request, timers, {
       response: (response) => this.#response(response),
-      timeout: () => flow.retire(),
-      error: (cause) => {
-        transaction.cancel();
-        if (this.#phase !== 'silent' || flow.transport === 'udp') this.#leave('transport');
-        else if (mayReconnect) this.#connect();
-        else this.#leave('refused', `an INVITE was not taken: ${describeEndpoint(peer)}: ${cause}`);
-      },
+      timeout: () => this.#flow?.retire(),
+      error: (cause) => this.#lost(peer, cause),
     });
-    this.#transaction = transaction;
+  }
+
+  /**
+   * The far end may close a connection that has carried a message at any time (RFC 3261 18.2.2), even as we write to
+   * it. That is no fault if it takes a new one.
+   */
+  #lost(peer: Peer, cause: string): void {
+    const giveUp = (why: string): void => {
+      if (this.#phase !== 'silent' || peer.transport === 'udp') this.#leave('transport');
+      else this.#leave('refused', `an INVITE was not taken: ${describeEndpoint(peer)}: ${why}`);
+    };
+    if (!this.#flow?.proven) return giveUp(cause);
+    // An INVITE that was given up unheard is not sent again.
+    if (this.#phase === 'left' && !this.#transaction?.heard) return;
+    // One that closes again and again has the call by now, and can answer on a connection of its own.
+    if (++this.#reconnects > MAX_RECONNECTS) return;
+    this.#context.sip.transports.open(peer, this.#timings.inviteTimeout).then(
+      (flow) => this.#transaction?.resume((this.#flow = flow)),
+      (error: unknown) => giveUp(messageOf(error)),
+    );
   }
 
   #response(response: Response): void {

@@ -31,7 +31,7 @@ export class CallSetup implements AttemptOwner {
   readonly #at: number;
   readonly #startedAt: number;
   readonly #triedTargets = new Set<string>();
-  readonly #triedPaths = new Set<Path | undefined>();
+  readonly #triedPaths = new Set<Path>();
   readonly #rulesDone = new Set<Rule>();
   #current: Attempt | undefined;
   #channel: Seizure | undefined;
@@ -72,7 +72,7 @@ export class CallSetup implements AttemptOwner {
     if (!accepted && attempt !== this.#current) return;
     if (status < 300) this.#invitation.answeredBy(attempt.hop, response);
     else if (!this.#cancelWait && reroutes(status, this.#settings(attempt.hop).rerouteOn)) {
-      return this.#leave(attempt, `rejected-${status}`);
+      return this.#leave(attempt, `rejected-${status}`, status === 408 || Math.floor(status / 100) === 5);
     }
 
     const first = !this.#transaction.answered;
@@ -84,16 +84,13 @@ export class CallSetup implements AttemptOwner {
   }
 
   setback(attempt: Attempt, setback: Setback): void {
-    if (attempt !== this.#current) return;
-    if (setback === 'stalled' || setback === 'unanswered') return this.#leave(attempt, setback);
-    // The way there failed, not the answering point: its other paths come before the substitute.
-    this.#triedPaths.add(attempt.hop.path);
-    if (attempt.hop.path) this.#moveOn(setback);
-    else this.#leave(attempt, setback);
+    if (attempt === this.#current) this.#leave(attempt, setback, setback !== 'unanswered');
   }
 
-  #leave({ hop }: Attempt, why: string): void {
-    this.#triedTargets.add(hop.target.id);
+  /** Where it may be the way there that failed, the answering point's other paths come before the substitute. */
+  #leave({ hop }: Attempt, why: string, onTheWay: boolean): void {
+    if (onTheWay && hop.path) this.#triedPaths.add(hop.path);
+    else this.#triedTargets.add(hop.target.id);
     this.#moveOn(why);
   }
 
@@ -179,7 +176,7 @@ export class CallSetup implements AttemptOwner {
     this.#cancelWait?.cancel();
     this.#waiting?.leave();
     this.#occupy(undefined);
-    if (status >= 300) this.#context.dialogHops.forget(this.#call.request);
+    this.#invitation.end();
     const queuedMs = this.#waiting ? Math.round(this.#waiting.waitedMs) : null;
     const outcome = {
       at: this.#at,

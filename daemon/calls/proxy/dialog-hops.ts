@@ -5,13 +5,13 @@ import { deleteDialogHops, insertDialogHop, type DialogHop } from '../../../stat
 import type { Store } from '../../../state/store.ts';
 import type { Clock } from '../../clock.ts';
 import { listValues, parseAddress } from '../../sip/fields.ts';
-import { headerValue, type Message, type Request, type Response } from '../../sip/message.ts';
+import type { Message, Request, Response } from '../../sip/message.ts';
 import { hostPort, parseUri, portOf, type SipUri } from '../../sip/uri.ts';
-import type { Neighbour, Party } from './dialog-route.ts';
+import { dialogOf, type Neighbour, type Party } from './dialog-route.ts';
 
 /** Past these the oldest is forgotten, and its requests go to the neighbour. */
 const MAX_DIALOGS = 100_000;
-const MAX_HOPS = 16;
+const MAX_HOPS = 32;
 const LIFETIME_MS = 86_400_000;
 
 function hostOf(uri: SipUri): string {
@@ -45,7 +45,7 @@ export function calleeHop(response: Response, signature: string): SipUri | undef
 export class DialogHops {
   readonly #store: Pick<Store, 'writeBulk'>;
   readonly #clock: Clock;
-  /** By the hash of the Call-ID, oldest first. */
+  /** By `dialogOf`, oldest first. */
   readonly #dialogs = new Map<string, { at: number; hops: Set<string> }>();
 
   constructor(store: Pick<Store, 'writeBulk'>, clock: Clock, stored: readonly DialogHop[]) {
@@ -54,41 +54,49 @@ export class DialogHops {
     for (const each of stored) this.#add(each);
   }
 
-  learn(message: Message, party: Party, neighbour: Neighbour, uri: SipUri | undefined): void {
+  /** `response` is the one that set the dialog up, or that accepted the party's move. */
+  learn(response: Response, party: Party, neighbour: Neighbour, uri: SipUri | undefined): void {
     if (!uri || isNeighbour(uri, neighbour)) return;
-    const hop = { callHash: hashOf(message), hop: describe(party, uri), at: this.#clock.utc() };
-    if (this.#add(hop)) this.#store.writeBulk(insertDialogHop(hop), 1);
-    for (const [hash, { at }] of this.#dialogs) {
-      if (this.#dialogs.size <= MAX_DIALOGS && at > hop.at - LIFETIME_MS) break;
-      this.#drop(hash);
+    const [dialog, at] = [dialogOf(response), this.#clock.utc()];
+    for (const hop of [describe(party, hostOf(uri), portOf(uri)), describe(party, hostOf(uri))]) {
+      if (this.#add({ dialog, hop, at })) this.#store.writeBulk(insertDialogHop({ dialog, hop, at }), 1);
+    }
+    for (const [oldest, known] of this.#dialogs) {
+      if (this.#dialogs.size <= MAX_DIALOGS && known.at > at - LIFETIME_MS) break;
+      this.#drop(oldest);
     }
   }
 
   /** Whether `party` has named `uri`, and it is not simply the neighbour. */
   knows(message: Message, party: Party, uri: SipUri): boolean {
-    return this.#dialogs.size > 0 && this.#dialogs.get(hashOf(message))?.hops.has(describe(party, uri)) === true;
+    return this.#hopsOf(message)?.has(describe(party, hostOf(uri), portOf(uri))) === true;
+  }
+
+  /** The same for an address, at whatever port. */
+  knowsHost(message: Message, party: Party, address: string): boolean {
+    return this.#hopsOf(message)?.has(describe(party, address)) === true;
   }
 
   forget(message: Message): void {
-    if (this.#dialogs.size > 0) this.#drop(hashOf(message));
+    if (this.#dialogs.size > 0) this.#drop(dialogOf(message));
   }
 
-  #add({ callHash, hop, at }: DialogHop): boolean {
-    const dialog = this.#dialogs.get(callHash) ?? { at, hops: new Set<string>() };
-    this.#dialogs.set(callHash, dialog);
-    return !dialog.hops.has(hop) && dialog.hops.size < MAX_HOPS && Boolean(dialog.hops.add(hop));
+  #hopsOf(message: Message): Set<string> | undefined {
+    return this.#dialogs.size > 0 ? this.#dialogs.get(dialogOf(message))?.hops : undefined;
   }
 
-  #drop(hash: string): void {
-    if (this.#dialogs.delete(hash)) this.#store.writeBulk(deleteDialogHops(hash), 0);
+  #add({ dialog, hop, at }: DialogHop): boolean {
+    const known = this.#dialogs.get(dialog) ?? { at, hops: new Set<string>() };
+    this.#dialogs.set(dialog, known);
+    return !known.hops.has(hop) && known.hops.size < MAX_HOPS && Boolean(known.hops.add(hop));
   }
-}
 
-function hashOf(message: Message): string {
-  return callHash(headerValue(message, 'call-id') ?? '');
+  #drop(dialog: string): void {
+    if (this.#dialogs.delete(dialog)) this.#store.writeBulk(deleteDialogHops(dialog), 0);
+  }
 }
 
 /** Hashed, as a party's address could be the caller's own. */
-function describe(party: Party, uri: SipUri): string {
-  return callHash(`${party} ${hostPort(hostOf(uri), portOf(uri))}`);
+function describe(party: Party, host: string, port?: number): string {
+  return callHash(`${party} ${hostPort(host, port)}`);
 }

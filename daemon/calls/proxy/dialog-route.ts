@@ -1,8 +1,9 @@
 // Our Record-Route (RFC 3261 16.6 step 4). It names the two neighbours of the call and is signed for its dialog.
 // A call that is up when notrufd is upgraded comes back with it, so its form must stay readable.
+import { callHash } from '../../../state/call-hash.ts';
 import { listValues, parseAddress, tagOf } from '../../sip/fields.ts';
 import type { Endpoint } from '../../sip/flow.ts';
-import { header, headerValue, type Header, type Request } from '../../sip/message.ts';
+import { header, headerValue, type Header, type Message, type Request } from '../../sip/message.ts';
 import { hostPort, parseUri, type SipUri, type Transport } from '../../sip/uri.ts';
 import { withoutFirst } from './edits.ts';
 import type { Seal } from './seal.ts';
@@ -46,14 +47,18 @@ export function recordRoute(
   invite: Request,
   caller: Side,
   callee: Side,
+  scheme: SipUri['scheme'],
 ): { headers: Header[]; signature: string } {
   const [up, down] = [encode(caller.neighbour), encode(callee.neighbour)];
   const signature = seal.sign('route', headerValue(invite, 'call-id') ?? '', tagOf(invite, 'from') ?? '', up, down);
-  const addresses = [callee, caller].flatMap(({ neighbour: { transport }, local }) =>
-    local ? [`${hostPort(local.address, local.port)}${transport === 'udp' ? '' : `;transport=${transport}`}`] : [],
-  );
-  const headers = [...new Set(addresses)].map((address) =>
-    header('Record-Route', `<sip:${address};lr;up=${up};down=${down};sig=${signature}>`),
+  const entries = [callee, caller].flatMap(({ neighbour: { transport }, local }) => {
+    if (!local) return [];
+    const address = hostPort(local.address, local.port);
+    if (transport === 'tls' && scheme === 'sips') return [`sips:${address}`];
+    return [`sip:${address}${transport === 'udp' ? '' : `;transport=${transport}`}`];
+  });
+  const headers = [...new Set(entries)].map((uri) =>
+    header('Record-Route', `<${uri};lr;up=${up};down=${down};sig=${signature}>`),
   );
   return { headers, signature };
 }
@@ -108,4 +113,10 @@ export function inDialog(seal: Seal, request: Request): InDialog | undefined {
     ...withoutFirst(request.headers, 'route', Infinity),
   ];
   return { from, sender, receiver, uri: target, next, headers };
+}
+
+/** The same from either side. */
+export function dialogOf(message: Message): string {
+  const tags = [tagOf(message, 'from'), tagOf(message, 'to')].sort();
+  return callHash([headerValue(message, 'call-id'), ...tags].join('\n').toLowerCase());
 }

@@ -1,24 +1,17 @@
 // From what passes in a dialog to the count of channels. No one message is relied on to end a call.
-import { callHash } from '../../../state/call-hash.ts';
 import { INDIFFERENT } from '../../sip/client-transaction.ts';
-import { cseqOf, listValues, parseAddress, tagOf } from '../../sip/fields.ts';
-import { createRequest, header, headerValue, type Message, type Request, type Response } from '../../sip/message.ts';
+import { cseqOf, listValues, parseAddress } from '../../sip/fields.ts';
+import { createRequest, header, headerValue, type Request, type Response } from '../../sip/message.ts';
 import { RFC_3261_TIMERS } from '../../sip/timers.ts';
 import { newBranch } from '../../sip/token.ts';
 import { viaFor } from '../../sip/transactions.ts';
 import { formatUri } from '../../sip/uri.ts';
 import type { ProxyContext } from './context.ts';
 import { contactOf } from './dialog-hops.ts';
-import type { Neighbour } from './dialog-route.ts';
+import { dialogOf, type Neighbour } from './dialog-route.ts';
 
 /** For a refresh that is under way when the session's time is up. */
 const GRACE_MS = RFC_3261_TIMERS.timeout;
-
-/** The same from either side. */
-export function dialogOf(message: Message): string {
-  const tags = [tagOf(message, 'from'), tagOf(message, 'to')].sort();
-  return callHash([headerValue(message, 'call-id'), ...tags].join('\n').toLowerCase());
-}
 
 /** By the session timer of RFC 4028, if the parties have agreed on one. */
 function lastsFor({ core }: ProxyContext, response: Response): number {

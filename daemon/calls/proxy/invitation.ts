@@ -1,17 +1,19 @@
 // A call's INVITE as each hop gets it (RFC 3261 16.6).
-import { topVia } from '../../sip/fields.ts';
+import { tagOf, topVia } from '../../sip/fields.ts';
 import type { Endpoint, Flow, Peer } from '../../sip/flow.ts';
 import { header, headerValue, type Header, type Request, type Response } from '../../sip/message.ts';
 import { viaFor } from '../../sip/transactions.ts';
-import { formatUri, withParam } from '../../sip/uri.ts';
+import { formatUri, withParam, type SipUri } from '../../sip/uri.ts';
 import type { Call } from '../desk.ts';
 import { retarget } from '../history-info.ts';
 import type { Hop } from '../hops.ts';
 import type { ProxyContext } from './context.ts';
 import { calleeHop, callerHop } from './dialog-hops.ts';
-import { recordRoute, type Neighbour } from './dialog-route.ts';
+import { dialogOf, recordRoute, type Neighbour } from './dialog-route.ts';
 import { forwarded, withResourcePriority } from './edits.ts';
-import { dialogOf, holdChannel } from './held-calls.ts';
+import { holdChannel } from './held-calls.ts';
+
+const MAX_EARLY_DIALOGS = 32;
 
 export interface Arrival {
   readonly sender: Neighbour;
@@ -27,6 +29,7 @@ export class Invitation {
   readonly #redirectedTo: string[] = [];
   /** A 2xx that is repeated after the BYE must not take a channel again. */
   readonly #counted = new Set<string>();
+  readonly #early = new Map<string | undefined, Response>();
   readonly #sent = new Map<Hop, { neighbour: Neighbour; signature: string }>();
 
   constructor(context: ProxyContext, { request }: Call, arrival: Arrival) {
@@ -43,12 +46,13 @@ export class Invitation {
     const { transport, address, port } = peer;
     const neighbour = { transport, address, port, connectedFrom: 0, name: peer.tls?.name ?? '' };
     const callee = { neighbour, local: flow.reachable ? flow.local : undefined };
-    const { headers: record, signature } = recordRoute(seal, request, { neighbour: sender, local }, callee);
+    const uri = /^sips:/i.test(request.uri) ? hop.uri : withoutSips(hop.uri);
+    const { headers: record, signature } = recordRoute(seal, request, { neighbour: sender, local }, callee, uri.scheme);
     this.#sent.set(hop, { neighbour, signature });
 
-    const target = formatUri(cause === undefined ? hop.uri : withParam(hop.uri, 'cause', String(cause)));
-    const byRoute = hop.uri.params.has('lr');
-    const route = byRoute ? [header('Route', `<${formatUri(hop.uri)}>`)] : [];
+    const target = formatUri(cause === undefined ? uri : withParam(uri, 'cause', String(cause)));
+    const byRoute = uri.params.has('lr');
+    const route = byRoute ? [header('Route', `<${formatUri(uri)}>`)] : [];
     const branch = seal.branch(headerValue(request, 'call-id') ?? '', topVia(request), loopMark);
     return {
       branch,
@@ -70,8 +74,11 @@ export class Invitation {
     const sent = this.#sent.get(hop);
     if (!sent) return;
     const { dialogHops } = this.#context;
-    dialogHops.learn(this.#request, 'caller', this.#arrival.sender, callerHop(this.#request));
-    dialogHops.learn(this.#request, 'callee', sent.neighbour, calleeHop(response, sent.signature));
+    dialogHops.learn(response, 'caller', this.#arrival.sender, callerHop(this.#request));
+    dialogHops.learn(response, 'callee', sent.neighbour, calleeHop(response, sent.signature));
+    const tag = tagOf(response, 'to');
+    if (response.status >= 200) this.#early.delete(tag);
+    else if (this.#early.size < MAX_EARLY_DIALOGS) this.#early.set(tag, response);
     const { id } = hop.target;
     if (response.status < 200 || this.#context.core.fleet.connection(id)?.config.channels === undefined) return;
     const dialog = dialogOf(response);
@@ -79,8 +86,19 @@ export class Invitation {
     this.#counted.add(dialog);
   }
 
+  /** Forgets the dialogs that rang and were not answered. */
+  end(): void {
+    for (const response of this.#early.values()) this.#context.dialogHops.forget(response);
+    this.#early.clear();
+  }
+
   #history(target: string): Header[] {
     if (this.#redirectedTo.at(-1) !== target) this.#redirectedTo.push(target);
     return retarget(this.#request).entries(this.#redirectedTo);
   }
+}
+
+/** `sips:` promises TLS from end to end, and asks it of the caller's Contact too (RFC 5630 5.3). We secure one hop. */
+function withoutSips(uri: SipUri): SipUri {
+  return uri.scheme === 'sips' ? withParam({ ...uri, scheme: 'sip' }, 'transport', 'tls') : uri;
 }

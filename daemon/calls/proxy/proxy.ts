@@ -8,7 +8,6 @@ import type { SipStack } from '../../sip/stack.ts';
 import type { Incoming } from '../../sip/transactions.ts';
 import { defaultPort } from '../../sip/uri.ts';
 import type { Call } from '../desk.ts';
-import { redirectAnswer } from '../redirect.ts';
 import { CallSetup } from './call-setup.ts';
 import type { ProxyContext } from './context.ts';
 import { DialogHops } from './dialog-hops.ts';
@@ -62,7 +61,7 @@ export class Proxy implements ProxyContext {
     };
   }
 
-  /** Resolves when nothing is pending, or after `timeout`. */
+  /** Resolves when nothing is pending, or after `timeout`. New calls are carried meanwhile: there may be no other node. */
   drain(timeout: number): Promise<void> {
     const { clock, log, desk } = this.core;
     desk.queue.close();
@@ -77,9 +76,9 @@ export class Proxy implements ProxyContext {
   /** A new call, from a source that may send one. */
   call(incoming: Incoming, call: Call): void {
     const { request, flow, via } = incoming;
-    if (this.draining) return incoming.reply(refusal(503, 'shutting down'));
-    const transaction = incoming.begin();
-    if (!transaction) return this.#overloaded(incoming, call);
+    // A priority call is exempt from overload control.
+    const transaction = incoming.begin(() => this.core.desk.hasPriority(call));
+    if (!transaction) return incoming.reply(refusal(503, 'too many transactions'));
     const loopMark = this.seal.loopMark(call.addressed);
     const looped = request.headers.some(({ name, value }) => name === 'via' && value.includes(loopMark));
     if (looped || hopsLeft(request) === 0) {
@@ -100,22 +99,18 @@ export class Proxy implements ProxyContext {
       });
   }
 
-  /** A priority call is exempt from overload control. With no room to carry it, it is at least told where to go. */
-  #overloaded(incoming: Incoming, call: Call): void {
-    const { desk, calls } = this.core;
-    if (!desk.hasPriority(call)) return incoming.reply(refusal(503, 'too many transactions'));
-    const plan = desk.plan(call);
-    const answer = redirectAnswer(call, plan, desk.profile.redirectStatus);
-    incoming.reply(answer);
-    calls.redirected(call, incoming.flow.remote, plan, answer);
-  }
-
   /** Relays a request that proves its dialog to be ours, and returns whether it did. */
   relays(incoming: Incoming): boolean {
     const { request } = incoming;
     const dialog = request.method === 'CANCEL' ? undefined : inDialog(this.seal, request);
     if (!dialog) return false;
-    if (hopsLeft(request) === 0) incoming.reply({ status: 483 });
+    const { address } = incoming.flow.remote;
+    const party =
+      address === dialog.sender.address ||
+      this.core.desk.knows(address) ||
+      this.dialogHops.knowsHost(request, dialog.from, address);
+    if (!party) incoming.reply(refusal(403, `${address} is no party to this dialog`));
+    else if (hopsLeft(request) === 0) incoming.reply({ status: 483 });
     else if (request.method === 'ACK') relayAck(this, incoming, dialog);
     else relay(this, incoming, dialog);
     return true;
@@ -125,8 +120,9 @@ export class Proxy implements ProxyContext {
   stray(response: Response): void {
     const previous = parseVia(listValues(response, 'via')[1] ?? '');
     const branch = topVia(response)?.params.get('branch') ?? '';
-    // A 487 is from a hop that we had left.
-    if (!previous || response.status === 100 || response.status === 487) return;
+    // A 487, or anything of this run, is from a hop that we had left. Only its 2xx still matters.
+    const left = response.status === 487 || this.seal.isOfThisRun(branch);
+    if (!previous || response.status === 100 || (left && Math.floor(response.status / 100) !== 2)) return;
     if (!this.seal.vouchesFor(branch, headerValue(response, 'call-id') ?? '', previous)) return;
     const { transport, host, params } = previous;
     if (transport !== 'udp' && transport !== 'tcp' && transport !== 'tls') return;

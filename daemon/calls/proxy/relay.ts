@@ -16,7 +16,7 @@ import { noteOutcome } from './held-calls.ts';
 /** Timer C (RFC 3261 16.6 step 11), for a re-INVITE that is left without a final response. */
 const TIMER_C_MS = 185_000;
 
-/** The requests whose Contact, and whose response's Contact, moves a party (RFC 3261 12.2, RFC 3311). */
+/** The requests whose Contact, and whose response's Contact, moves a party once they are accepted (RFC 3261 12.2, RFC 3311). */
 const TARGET_REFRESH: ReadonlySet<string> = new Set(['INVITE', 'UPDATE']);
 
 export function relayAck(context: ProxyContext, { request }: Incoming, dialog: InDialog): void {
@@ -53,8 +53,10 @@ export function relay(context: ProxyContext, incoming: Incoming, dialog: InDialo
 
   function passBack(response: Response): void {
     if (response.status === 100) return;
-    if (refresh && response.status < 300)
-      dialogHops.learn(request, receiverOf(dialog), dialog.receiver, contactOf(response));
+    if (refresh && response.status >= 200 && response.status < 300) {
+      dialogHops.learn(response, dialog.from, dialog.sender, contactOf(request));
+      dialogHops.learn(response, receiverOf(dialog), dialog.receiver, contactOf(response));
+    }
     transaction?.respond(returned(response, incoming.flow.transport));
     if (response.status < 200) return;
     if (request.method === 'BYE' && response.status < 300) dialogHops.forget(request);
@@ -83,7 +85,6 @@ export function relay(context: ProxyContext, incoming: Incoming, dialog: InDialo
   }
 
   if (invite) transaction.respond(responseTo(request, { status: 100 }));
-  if (refresh) dialogHops.learn(request, dialog.from, dialog.sender, contactOf(request));
   transaction.onCancel = () => cancelForwarded();
   open();
 }

@@ -9,6 +9,8 @@ const LOOP_MARK_LENGTH = 10;
 
 export class Seal {
   readonly #key: KeyObject;
+  /** Begins every branch of this run of the daemon. */
+  readonly #run = MAGIC_COOKIE + newToken().slice(-6);
 
   constructor(key: string) {
     this.#key = createSecretKey(Buffer.from(key));
@@ -30,7 +32,11 @@ export class Seal {
 
   /** A new branch that vouches for `previous`, the Via that responses go on to. */
   branch(callId: string, previous: Via | undefined, loopMark = '.'): string {
-    return `${MAGIC_COOKIE}${newToken().slice(-12)}${loopMark}${this.sign(...viaFacts(callId, previous))}`;
+    return `${this.#run}${newToken().slice(-12)}${loopMark}${this.sign(...viaFacts(callId, previous))}`;
+  }
+
+  isOfThisRun(branch: string): boolean {
+    return branch.startsWith(this.#run);
   }
 
   vouchesFor(branch: string, callId: string, previous: Via): boolean {

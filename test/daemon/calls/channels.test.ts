@@ -214,14 +214,14 @@ describe('the IEPS queue', () => {
     expect((await rig.redirect(KOELN)).status).toBe(480);
   });
 
-  test('with no room for a transaction a priority call is redirected, where an ordinary one gets 503', async () => {
+  test('with no room for a transaction a priority call is carried, where an ordinary one gets 503', async () => {
     const rig = await narrow();
     const { call } = Proxy.prototype;
     const spy = vi.spyOn(Proxy.prototype, 'call').mockImplementation(function (incoming, taken) {
-      call.call(this, { ...incoming, begin: () => undefined }, taken);
+      call.call(this, { ...incoming, begin: (exempt) => (exempt() ? incoming.begin() : undefined) }, taken);
     });
     const heard = [(await ring(rig)).heard(), (await ring(rig, PRIORITY)).heard()];
     spy.mockRestore();
-    expect(heard).toEqual([[503], [302]]);
+    expect(heard).toEqual([[503], [100, 200]]);
   });
 });

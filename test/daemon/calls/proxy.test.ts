@@ -91,6 +91,21 @@ describe('a silent INVITE (N6.1.1.2)', () => {
     });
   });
 
+  test.for([[100], [503]])('so does a call that is answered %i by a gateway before a cut line', async (statuses) => {
+    const rig = new Rig();
+    const standby = rig.party('203.0.113.10');
+    const paths = [
+      { name: 'main', uri: rig.koeln.uri },
+      { name: 'standby', uri: standby.uri },
+    ];
+    await rig.start({ connections: [{ id: 'koeln', number: '221CC12', type: 2, paths }] });
+    takesCalls(rig.koeln, ...statuses);
+    takesCalls(standby, 200);
+    rig.caller.dial(PROXY, KOELN);
+    await rig.to(15);
+    expect(rig.records).toMatchObject([{ delivered: 'koeln', status: 200 }]);
+  });
+
   test('goes on to the default destination, and with nothing left gets a 480', async () => {
     const { rig, firstFinal } = await dialled([], [], { defaultDestination: 'sip:operator@198.51.100.30' });
     const operator = rig.party('198.51.100.30');
@@ -176,6 +191,14 @@ describe('the races', () => {
       ['10 INVITE', '12 CANCEL', '12 ACK'],
     ]);
     expect(rig.records).toMatchObject([{ delivered: 'koeln', reason: null }]);
+  });
+
+  test('a failure that comes long after its hop was left does not end the call', async () => {
+    const { rig } = await dialled([], [180]);
+    await rig.to(60);
+    rig.koeln.requests('INVITE')[0]!.reply(408);
+    await rig.to(61);
+    expect(rig.caller.story).toEqual(['0 100', '10 180']);
   });
 
   test('every 2xx is forwarded', async () => {
@@ -393,6 +416,36 @@ describe('a dialog', () => {
     ]);
   });
 
+  test('is of no use to a stranger who has seen its Route', async () => {
+    const { rig, send, down } = await established();
+    const stranger = rig.party('203.0.113.66');
+    await send(stranger, 'MESSAGE', rig.koeln.uri, down);
+    expect([stranger.story, rig.koeln.story]).toEqual([['0 403'], ['0 INVITE']]);
+  });
+
+  test('takes requests from the address that a party has named', async () => {
+    const { rig, send, up } = await established('sip:198.51.100.11:5080');
+    await send(rig.party('198.51.100.11', 40_000), 'BYE', rig.caller.uri, up);
+    expect(rig.caller.story.at(-1)).toBe('0 BYE');
+  });
+
+  test('does not follow a move that the other party refused', async () => {
+    const { rig, send, down, up } = await established();
+    const victim = rig.party('203.0.113.66');
+    rig.koeln.onRequest = (request) => request.reply(481);
+    await send(rig.caller, 'UPDATE', rig.koeln.uri, [...down, `Contact: <${victim.uri}>`]);
+    await send(rig.caller, 'INVITE', victim.uri, up);
+    expect(victim.story).toEqual([]);
+  });
+
+  test('keeps its hops when another dialog of the same call ends', async () => {
+    const { rig, send, down } = await established('sip:198.51.100.11:5080');
+    const desk = rig.party('198.51.100.11', 5080);
+    await send(rig.caller, 'BYE', rig.koeln.uri, down.with(3, down[3]!.replace('callee', 'spare')));
+    await send(rig.caller, 'UPDATE', desk.uri, down);
+    expect(desk.story).toEqual(['0 UPDATE']);
+  });
+
   test('gives no way to a third party', async () => {
     const { rig, send, down } = await established();
     const victim = rig.party('203.0.113.66');
@@ -418,14 +471,15 @@ describe('a dialog', () => {
   });
 });
 
-test('a shutdown waits for a call being set up, and turns new ones away', async () => {
+test('a shutdown waits for a call being set up, and loses no new one meanwhile', async () => {
   const { rig } = await dialled([], [200]);
   let drainedAt;
   void rig.engine.drain().then(() => (drainedAt = rig.clock.now()));
   const late = rig.party('192.0.2.10');
-  late.dial(PROXY, KOELN);
+  late.send(PROXY, late.request('OPTIONS', 'sip:x'));
+  late.dial(PROXY, BONN);
   await rig.to(20);
-  expect([late.story, rig.caller.story, drainedAt]).toEqual([['0 503'], ['0 100', '10 200'], 10_500]);
+  expect([late.story, rig.caller.story, drainedAt]).toEqual([['0 503', '0 100', '0 200'], ['0 100', '10 200'], 10_500]);
 });
 
 describe('the record of a call', () => {

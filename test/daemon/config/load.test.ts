@@ -66,6 +66,11 @@ test.for([
     'id: KOELN-112',
     '10: error: duplicate id "KOELN-112", already used on line 4; give each connection its own',
   ],
+  [
+    'connections:',
+    'sip: { listen: [{ uri: "sip:198.51.100.20", role: redirect }] }\nconnections:',
+    '11: error: bonn-112 is at UDP 198.51.100.20:5060, where we listen',
+  ],
   ['type: 2', 'type: 4', '12: error: connections[1].type is "4", but must be 1, 2 or 3 (TR Notruf 6.1)'],
   ['    type: 2\n', '', '10: error: connections[1].type is missing; it must be 1, 2 or 3'],
   ['    uri: sip:198.51.100.20:5060\n', '', '10: error: bonn-112 has no address; give it a uri, or paths'],
