@@ -11,12 +11,14 @@ export function watchQuality(core: Pick<Core, 'config' | 'fleet' | 'alarms'>): (
   const sinceRecovery = new WeakMap<Path, Samples>();
   /** What is wrong at each level, of a path or of its check. The alarm lasts while either is poor. */
   const poor = new WeakMap<Path | PathCheck, string>();
+  const good = new WeakSet<Path | PathCheck>();
 
   function note(connection: string, path: Path, level: Path | PathCheck, verdict: QualityVerdict): void {
     if (verdict.kind === 'undecided') return;
     if (verdict.kind === 'poor')
       poor.set(level, level === path ? verdict.why : `${path.check?.name ?? ''}: ${verdict.why}`);
     else poor.delete(level);
+    good[verdict.kind === 'good' ? 'add' : 'delete'](level);
     const subject = path.config.name;
     const why = poor.get(path) ?? (path.check && poor.get(path.check));
     core.alarms.set(
@@ -36,8 +38,11 @@ export function watchQuality(core: Pick<Core, 'config' | 'fleet' | 'alarms'>): (
       const { check } = path;
       if (check?.level.state !== 'up') return;
       const { kind } = check.config;
+      const limits = core.config.alarms.quality;
+      // There may be thousands of these a second, and nearly all are flawless.
+      if (good.has(check) && check.samples.every((rtt) => rtt !== null && rtt <= limits.roundTrip)) return;
       const judge = kind === 'icmp' ? judgeQuality : kind === 'isdn' ? judgeLineErrors : undefined;
-      if (judge) note(id, path, check, judge(check.samples, core.config.alarms.quality));
+      if (judge) note(id, path, check, judge(check.samples, limits));
     }),
   ];
   return () => followers.forEach((stop) => stop());

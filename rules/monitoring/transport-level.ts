@@ -50,6 +50,8 @@ export function recordOf({ state, everUp }: TransportLevel): CheckRecord {
 
 export function stepTransport(before: TransportLevel, reading: Reading, stableFor: number): TransportLevel {
   const { at } = reading;
+  // By far the commonest case, so it copies nothing but what it must.
+  if (reading.kind === 'answer' && before.state === 'up') return upAt(Math.max(at, before.readAt));
   // Neither "in a row" nor "for a minute" can be said across time in which we did not watch.
   const broken = reading.kind === 'blind' || at - before.readAt > SILENCE_MS;
   const run = broken ? { lost: null, answeringSince: null } : undefined;
@@ -70,9 +72,13 @@ export function stepTransport(before: TransportLevel, reading: Reading, stableFo
       if (at < (level.fault?.lastAt ?? at)) return level;
       const answeringSince = level.answeringSince ?? at;
       if (level.state === 'down' && at - answeringSince < stableFor) return { ...level, lost: null, answeringSince };
-      return { ...level, state: 'up', everUp: true, lost: null, fault: null, answeringSince: null };
+      return upAt(level.readAt);
     }
   }
+}
+
+function upAt(readAt: number): TransportLevel {
+  return { state: 'up', everUp: true, readAt, lost: null, fault: null, answeringSince: null, blind: null };
 }
 
 /** Our choice: what has never been up may be a firewall or a mistake, so it takes no path down. */

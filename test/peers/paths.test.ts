@@ -151,7 +151,7 @@ test('a reload keeps fping or its beat, and our own freeze takes no path down', 
   expect(packets).toBeLessThanOrEqual((Date.now() - began) / 1000 + 1);
 });
 
-test('BIRD, with the configuration that we ship, finds the cuts; its own restart is none', async (context) => {
+test('BIRD, with the configuration that we ship, finds the cuts; its own hang and restart are none', async (context) => {
   const { ours, theirs, site, start, cutOneThenBoth, timed, checks, alarms } = network(context, 'bird');
   const dir = scratchDir();
   const shipped = here('../../docs/examples/bird.conf');
@@ -165,8 +165,9 @@ test('BIRD, with the configuration that we ship, finds the cuts; its own restart
   const bird = startBird();
   await start([{ kind: 'bfd', host: MAIN }, { kind: 'bfd' }], { birdSocket });
 
-  await bird.kill();
+  bird.child.kill('SIGSTOP');
   await until(async () => (await checks()) === 'unknown unknown' && (await alarms()).includes('check-unknown BIRD'));
+  await bird.kill();
   startBird();
   await until(async () => (await checks()) === 'up up');
   expect((await site.events()).map(({ kind }) => kind)).not.toContain('check-down');
@@ -199,4 +200,19 @@ test('a local link that loses its carrier takes its path down', async (context) 
   const { start, cutOneThenBoth } = network(context);
   await start(['main', 'standby'].map((name) => ({ kind: 'interface', name })));
   await cutOneThenBoth('unplug', 'plug');
+});
+
+test('fping pings IPv6 hosts too, and from the source that a check names', async (context) => {
+  const { ours, theirs, start, checks } = network(context, 'fping');
+  cable('six', [ours, '2001:db8::1/64'], [theirs, '2001:db8::17/64']);
+  ours.ip('address', 'add', '203.0.113.2/24', 'dev', 'standby');
+  theirs.run(
+    'nft',
+    'table ip t { chain c { type filter hook input priority 0; ip saddr 203.0.113.1 icmp type 8 drop; }; }',
+  );
+  await start([
+    { kind: 'icmp', host: '2001:DB8:0::17' },
+    { kind: 'icmp', source: '203.0.113.2' },
+  ]);
+  expect(await checks()).toBe('up up');
 });

@@ -89,7 +89,7 @@ export class Checks {
     for (const [id, reading] of news.readings) {
       // None for a check that a reload has removed.
       const shared = this.#byId.get(id);
-      if (shared) this.#take(shared, { ...reading, at: reading.at + offset }, now);
+      if (shared) this.#take(shared, Object.assign(reading, { at: reading.at + offset }), now);
     }
   }
 

@@ -18,6 +18,10 @@ const WIDEST_GAP_MS = 5;
 /** How long a change of hosts waits for a round to end. */
 const HANDOVER_MS = 3000;
 
+/** fping writes line by line. This thread has nothing else to do, so it lets them gather and wakes far less often. */
+const GATHER_MS = 5;
+const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
+
 interface Run {
   readonly child: ChildProcess;
   readonly command: string;
@@ -106,6 +110,7 @@ class Fping {
     if (run.rounds.latest > (now - run.startedAt) / CHECK_INTERVAL_MS + 1) {
       this.#fail(run, 'fping sent too fast, as after a step of the clock, and is started again');
     }
+    if (this.#hosts.length > SPREAD_MS / GATHER_MS) Atomics.wait(NEVER_SET, 0, 0, GATHER_MS);
   }
 
   #fail(run: Run, cause: string): void {
