@@ -3,6 +3,7 @@ import type { Alarms } from './alerts/alarms.ts';
 import type { CallLog } from './calls/call-log.ts';
 import type { Desk } from './calls/desk.ts';
 import type { Clock } from './clock.ts';
+import type { Cluster } from './cluster/cluster.ts';
 import type { Config } from './config/config.ts';
 import type { Status } from './control/commands.ts';
 import type { ControlServer } from './control/server.ts';
@@ -27,6 +28,8 @@ export interface Core {
   readonly desk: Desk;
   readonly calls: CallLog;
   readonly control: ControlServer;
+  /** Set by its service, which starts before any that needs it. A single node has none. */
+  cluster?: Cluster;
   status(): Status;
 }
 

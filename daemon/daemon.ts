@@ -11,6 +11,7 @@ import { CallLog } from './calls/call-log.ts';
 import { Desk } from './calls/desk.ts';
 import { createEngine } from './calls/engines.ts';
 import { systemClock } from './clock.ts';
+import type { Cluster } from './cluster/cluster.ts';
 import type { Config } from './config/config.ts';
 import { handleCommands, statusOf, type Status } from './control/commands.ts';
 import { ControlServer } from './control/server.ts';
@@ -24,7 +25,11 @@ import { Watch } from './monitor/watch.ts';
 import { SERVICES } from './services.ts';
 import { VERSION } from './version.ts';
 
-const NEED_A_RESTART = ['stateDir', 'profile'] as const;
+const NEED_A_RESTART: Readonly<Record<string, (config: Config) => unknown>> = {
+  stateDir: (config) => config.stateDir,
+  profile: (config) => config.profile,
+  'cluster.node': (config) => config.cluster?.node,
+};
 
 export class Daemon implements Core {
   config: Config;
@@ -39,6 +44,7 @@ export class Daemon implements Core {
   readonly desk: Desk;
   readonly calls: CallLog;
   readonly control: ControlServer;
+  cluster?: Cluster;
 
   readonly #engine: Engine;
   readonly #services: Service[] = [];
@@ -81,7 +87,7 @@ export class Daemon implements Core {
 
   /** If it rejects, the old configuration is still in force. */
   async reload(config: Config): Promise<void> {
-    const changed = NEED_A_RESTART.find((key) => config[key] !== this.config[key]);
+    const [changed] = Object.entries(NEED_A_RESTART).find(([, read]) => read(config) !== read(this.config)) ?? [];
     if (changed) throw new Failure(`${changed} cannot change while notrufd runs; restart it`);
     await this.#engine.configure(config);
     this.config = config;

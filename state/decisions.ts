@@ -58,11 +58,17 @@ export function selectNoteDecisions(): Query<Map<string, Decision>> {
   };
 }
 
-/** The events of these kinds in a stretch of the journal, without those that were taken over from the cluster. */
+/**
+ * The events of these kinds in a stretch of the journal. Left out are those taken over from the cluster, and what ended
+ * with its connection before the node joined one.
+ */
 export function selectOwnEvents(kinds: readonly string[], after: number, upTo: number): Query<JournalEvent[]> {
   return {
     sql: `SELECT at, kind, connection, cause, author, detail FROM events NOT INDEXED
           WHERE seq > ? AND seq <= ? AND kind IN (SELECT value FROM json_each(?)) AND detail ->> 'decidedOn' IS NULL
+            AND NOT (kind IN ('request-on', 'service-state-set') AND EXISTS (
+              SELECT 1 FROM events AS later
+              WHERE later.kind = 'removed' AND later.connection = events.connection AND later.seq > events.seq))
           ORDER BY seq`,
     params: [after, upTo, JSON.stringify(kinds)],
     read: readEvents,

@@ -4,13 +4,13 @@ import type { Core } from '../core.ts';
 import { offThread } from '../off-thread.ts';
 import type { ArchiveReview } from '../reports/review.ts';
 import { settingsOf } from '../reports/settings.ts';
-import type { Cluster } from './cluster.ts';
+import type { Member } from './member.ts';
 import type { publishEntered, Shelf, Turn } from './staging.ts';
 
 /** Runs a review, which stages what is new, and then enters and publishes that. `again` if etcd did not confirm all. */
 export async function reviewInTurn(
   core: Core,
-  cluster: Cluster,
+  cluster: Member,
   review: (turn: Turn) => Promise<ArchiveReview>,
   signal: AbortSignal,
 ): Promise<ArchiveReview & { readonly again: boolean }> {

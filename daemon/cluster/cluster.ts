@@ -1,7 +1,5 @@
-// A cluster as the rest of the daemon sees it. Nothing of it but this file is loaded on a single node.
-import type { Archived } from '../../rules/cluster/archive.ts';
+// A cluster as the rest of the daemon sees it.
 import type { SwitchConfig } from '../config/switches.ts';
-import type { Core } from '../core.ts';
 import type { ArchiveReview } from '../reports/review.ts';
 import type { Driver } from '../switches/driver.ts';
 import type { Standing } from '../switches/switchboard.ts';
@@ -30,10 +28,6 @@ export interface Cluster {
     review: (turn: Turn) => Promise<ArchiveReview>,
     signal: AbortSignal,
   ): Promise<ArchiveReview & { readonly again: boolean }>;
-  /** The last revision of each scheduled report. */
-  archived(): Promise<Archived[]>;
-  /** Enters a new revision, if etcd confirms that we lead and that it is new. */
-  claim(revision: Archived): Promise<boolean>;
 }
 
 /** What `status --json` shows as `cluster`. Users script against these members. */
@@ -51,13 +45,3 @@ export interface ClusterStatus {
     readonly recordsUntil: string | null;
   }[];
 }
-
-/** The cluster of each daemon that has one, from the start of its service. */
-export const clusters = new WeakMap<Core, Cluster>();
-
-/** Null on a single node, where there is nowhere to spread to. */
-export async function spreadOf(core: Core): Promise<boolean | null> {
-  return (await clusters.get(core)?.spread()) ?? null;
-}
-
-export const NOT_SPREAD = 'it holds on this node only, and spreads when etcd is back';

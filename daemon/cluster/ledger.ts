@@ -12,6 +12,8 @@ import { quietWarnings } from '../log.ts';
 import type { Held, Matter } from './matters.ts';
 
 const PAGE = 200;
+/** The sockets get their turn after this long. */
+const SLICE_MS = 5;
 /** Commands tell us of what they write. This catches what one could not tell. */
 const LOOK_MS = 1000;
 /** Readings of another clock differ by about this much from one to the next. */
@@ -98,17 +100,17 @@ export class Ledger implements Held {
 
   /** For a link that knows nothing yet. */
   async offerAll(): Promise<void> {
-    await this.#inPages([...this.#held.values()], this.#offer);
+    const all = [...this.#held.values()];
+    const pages = Array.from({ length: Math.ceil(all.length / PAGE) }, (_, n) => all.slice(n * PAGE, (n + 1) * PAGE));
+    await this.#inSlices(pages, this.#offer);
   }
 
   /** Carries out what had to wait for the configuration, such as a request for a connection that was not in it. */
   async review(): Promise<void> {
     await this.settle();
-    await this.#inPages([...this.#held.keys()], (keys) => {
-      for (const key of keys) {
-        const decision = this.#held.get(key);
-        if (decision && !this.#unentered.has(key)) this.#matterOf(decision.event)?.review?.(decision);
-      }
+    await this.#inSlices([...this.#held.keys()], (key) => {
+      const decision = this.#held.get(key);
+      if (decision && !this.#unentered.has(key)) this.#matterOf(decision.event)?.review?.(decision);
     });
   }
 
@@ -123,10 +125,15 @@ export class Ledger implements Held {
     return this.#matters.find(({ kinds }) => kinds.includes(kind));
   }
 
-  async #inPages<Item>(items: readonly Item[], work: (page: Item[]) => void): Promise<void> {
-    for (let start = 0; start < items.length && !this.#stopped; start += PAGE) {
-      work(items.slice(start, start + PAGE));
+  async #inSlices<Item>(items: readonly Item[], work: (item: Item) => void): Promise<void> {
+    const { clock } = this.#core;
+    let began = clock.now();
+    for (const item of items) {
+      if (this.#stopped) return;
+      work(item);
+      if (clock.now() - began < SLICE_MS) continue;
       await nextTurn();
+      began = clock.now();
     }
   }
 
@@ -146,7 +153,7 @@ export class Ledger implements Held {
       if (this.#unentered.get(key) === event) this.#unentered.delete(key);
     }
     const heard = [...this.#inbox.values()].sort((a, b) => a.stamp - b.stamp);
-    await this.#inPages(heard, (page) => page.forEach((decision) => this.#adopt(decision)));
+    await this.#inSlices(heard, (decision) => this.#adopt(decision));
     return stored;
   }
 
@@ -203,9 +210,9 @@ export class Ledger implements Held {
     const matter = this.#matterOf(event);
     const before = this.#held.get(key);
     if (!matter || !isLater(decision, before)) return;
-    this.#hold(decision);
     try {
       matter.adopt(decision, before);
+      this.#hold(decision);
       this.#core.store.write(saveDecision(decision));
     } catch (error) {
       this.#warn(`node ${decision.node}'s decision on ${key} cannot be carried out: ${messageOf(error)}`);

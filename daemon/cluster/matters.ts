@@ -2,9 +2,12 @@
 import type { Archived } from '../../rules/cluster/archive.ts';
 import { noteKey, type Decision } from '../../rules/cluster/decisions.ts';
 import type { JournalEvent } from '../../rules/monitoring/changes.ts';
+import type { PolicyName } from '../../rules/routing/policies/policy.ts';
+import type { PolicyRow } from '../../state/policies.ts';
 import { deleteToken, insertToken, selectTokens, type Token } from '../../state/tokens.ts';
 import type { Core } from '../core.ts';
 import type { RequestEvent } from '../monitor/requests.ts';
+import type { DeclarationEvent } from '../policies/declarations.ts';
 import { acknowledgements } from './acknowledgements.ts';
 
 export interface Held {
@@ -31,12 +34,25 @@ export interface Matter {
 }
 
 export function matters(core: Core, held: Held): Matter[] {
-  return [requests(core), acknowledgements(core, held), tokens(core), notes(core), archive(core)];
+  return [
+    requests(core),
+    serviceStates(core),
+    policies(core),
+    acknowledgements(core, held),
+    tokens(core),
+    notes(core),
+    archive(core),
+  ];
 }
 
 /** Puts another node's event into our journal. */
 function record({ journal }: Core, { event, node }: Decision): void {
   journal.record<Record<string, object>>({ ...event, detail: { ...event.detail, decidedOn: node } });
+}
+
+/** An end without an author is no decision: each node ends what has run out by itself. */
+function byConnection(matter: string): Matter['keyOf'] {
+  return ({ connection, author }) => (author === null ? undefined : `${matter}/${connection ?? ''}`);
 }
 
 function requests(core: Core): Matter {
@@ -46,10 +62,38 @@ function requests(core: Core): Matter {
   }
   return {
     kinds: ['request-on', 'request-off'],
-    // Each node ends a request at its time by itself.
-    keyOf: ({ connection, author }) => (author === null ? undefined : `request/${connection ?? ''}`),
+    keyOf: byConnection('request'),
     adopt,
     review: adopt,
+  };
+}
+
+function serviceStates({ desk }: Core): Matter {
+  const adopt = ({ event, node }: Decision): void => desk.policies.declarations.adopt(event as DeclarationEvent, node);
+  return {
+    kinds: ['service-state-set', 'service-state-cleared'],
+    keyOf: byConnection('service-state'),
+    adopt,
+    review: adopt,
+  };
+}
+
+function policies(core: Core): Matter {
+  const { stored } = core.desk.policies;
+  return {
+    kinds: ['policy-stored', 'policy-deleted'],
+    keyOf({ detail }) {
+      const { type, owner, name } = detail as PolicyName;
+      return `policy/${JSON.stringify([type, owner, name])}`;
+    },
+    read({ kind, detail }) {
+      const found = kind === 'policy-stored' ? stored.get(detail as PolicyName) : undefined;
+      return Promise.resolve(found ? { ...found, policy: undefined } : null);
+    },
+    adopt(decision) {
+      stored.adopt(decision.event.detail as PolicyName, decision.state as PolicyRow | null);
+      record(core, decision);
+    },
   };
 }
 

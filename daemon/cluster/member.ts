@@ -93,6 +93,7 @@ export class Member implements Cluster, Service {
     return reviewInTurn(this.#core, this, ...args);
   }
 
+  /** The last revision of each scheduled report. */
   async archived(): Promise<Archived[]> {
     await this.#ledger.settle();
     return [...this.#ledger.all()].flatMap(({ event }) =>
@@ -100,6 +101,7 @@ export class Member implements Cluster, Service {
     );
   }
 
+  /** Enters a new revision, if etcd confirms that we lead and that it is new. */
   claim(revision: Archived): Promise<boolean> {
     const decision = archiveDecision(archivedEvent(revision, this.#core.clock.utc()), this.node);
     return this.#link.ask({ kind: 'claim', decision }, ANSWER_MS);
@@ -128,7 +130,7 @@ export class Member implements Cluster, Service {
 
   async reload(): Promise<void> {
     const { cluster } = this.#core.config;
-    const setup = cluster?.node === this.node ? this.#setupFor(cluster) : this.#setup;
+    const setup = cluster ? this.#setupFor(cluster) : this.#setup;
     if (!isDeepStrictEqual(setup, this.#setup)) {
       this.#restart?.cancel();
       // The lease is left to run out, which gives the switches time to learn that the term is over.

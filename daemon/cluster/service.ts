@@ -1,6 +1,5 @@
 import type { AlarmName } from '../../rules/monitoring/alarms.ts';
 import type { StartService } from '../core.ts';
-import { clusters } from './cluster.ts';
 
 const CLUSTER_ALARMS: readonly AlarmName[] = ['etcd-unreachable', 'nodes-disagree', 'node-lost', 'cluster-failing'];
 
@@ -15,6 +14,6 @@ export const startCluster: StartService = async (core) => {
     return { stop: () => undefined };
   }
   const member = new (await import('./member.ts')).Member(core, cluster);
-  clusters.set(core, member);
+  core.cluster = member;
   return member;
 };

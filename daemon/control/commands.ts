@@ -2,7 +2,6 @@
 import { z } from 'zod';
 import { isoTime } from '../../rules/time.ts';
 import { alarmJson, type AlarmJson } from '../alerts/alarms.ts';
-import { spreadOf } from '../cluster/cluster.ts';
 import type { Core, Service } from '../core.ts';
 import { connectionStatus, type ConnectionStatus } from '../monitor/status.ts';
 import { VERSION } from '../version.ts';
@@ -49,8 +48,8 @@ export function handleCommands(core: Core): void {
     const connection = core.fleet.connection(id);
     return { changed, connection: connection && connectionStatus(connection) };
   });
-  // For a command that has made a decision, here or in the database.
-  core.control.handle('spread', z.unknown(), () => spreadOf(core));
+  // For a command that has made a decision, here or in the database. A single node answers null.
+  core.control.handle('spread', z.unknown(), () => core.cluster?.spread());
   // For a command that is about to read the database.
   core.control.handle('sync', z.unknown(), () => {
     core.watch.save();

@@ -71,6 +71,14 @@ export const alarmSchema = z.object({
   text: z.string(),
   flapping: z.boolean(),
   acknowledged: z.object({ by: z.string(), at: time }).nullable(),
+  node: z.string().optional().describe('In a cluster: the node whose alarm it is'),
 });
 
-export const warning = z.string().optional().describe('With status 202: the change is in force, but not yet on disk');
+/** What the answer to a change says of how far it has come. */
+export const durability = {
+  warning: z.string().optional().describe('With status 202: the change is in force, but not yet on disk'),
+  spread: z
+    .boolean()
+    .optional()
+    .describe('In a cluster: whether etcd has it. If not, it holds on this node until it does'),
+};

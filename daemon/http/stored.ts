@@ -1,14 +1,19 @@
 import type { FastifyReply } from 'fastify';
+import type { Core } from '../core.ts';
 import { NotStored } from '../monitor/requests.ts';
 
 /** A change that holds but is not on disk is no failure: a script must not think that it has to be made again. */
-export async function whenStored(reply: FastifyReply, change: Promise<unknown>): Promise<{ warning?: string }> {
+export async function whenStored(
+  { cluster }: Core,
+  reply: FastifyReply,
+  change: Promise<unknown>,
+): Promise<{ warning?: string; spread?: boolean }> {
   try {
     await change;
-    return {};
+    return cluster ? { spread: await cluster.spread() } : {};
   } catch (error) {
     if (!(error instanceof NotStored)) throw error;
     reply.code(202);
-    return { warning: error.message };
+    return { warning: error.message, ...(cluster && { spread: false }) };
   }
 }

@@ -1,9 +1,13 @@
-// The service states that answering points have set themselves. `declare` is the only way to change one.
+// The service states that answering points have set themselves. `declare` and `adopt` are the only ways to change one.
+import type { Adopted } from '../../rules/cluster/decisions.ts';
 import { Failure } from '../../rules/failure.ts';
+import type { EventOf } from '../../rules/monitoring/changes.ts';
 import { isoTime } from '../../rules/time.ts';
 import type { Declaration, PolicyDetails } from '../../state/policies.ts';
 import type { DeskServices } from '../calls/desk.ts';
 import { confirmStored } from './confirm-stored.ts';
+
+export type DeclarationEvent = Extract<EventOf<PolicyDetails>, { kind: `service-state-${string}` }>;
 
 export class Declarations {
   readonly #core: DeskServices;
@@ -34,8 +38,25 @@ export class Declarations {
       this.#declared.set(connection, { state, until, by, reason: cause, since: at });
       const detail = { state, until };
       journal.record<PolicyDetails>({ kind: 'service-state-set', at, connection, author: by, cause, detail });
-    } else if (this.#declared.has(connection)) this.#clear(connection, by, cause);
+      // Another node may have one that we do not know of yet.
+    } else if (this.#declared.has(connection) || this.#core.config.cluster) this.#clear(connection, by, cause);
     await confirmStored(store);
+  }
+
+  /** Brings a connection, if we have it, in line with the cluster's last decision. */
+  adopt(event: DeclarationEvent, decidedOn: string): void {
+    const { clock, fleet, journal } = this.#core;
+    const { at: since, author, cause } = event;
+    const connection = event.connection ?? '';
+    const before = this.#declared.get(connection);
+    if (!fleet.connection(connection)) return;
+    if (event.kind === 'service-state-set' && clock.utc() < (event.detail.until ?? Infinity)) {
+      const { state, until } = event.detail;
+      if (before?.since === since && before.state === state && before.until === until) return;
+      this.#declared.set(connection, { state, until, by: author ?? '', reason: cause, since });
+      const detail = { state, until, decidedOn };
+      journal.record<PolicyDetails>({ ...event, detail });
+    } else if (before) this.#clear(connection, author, cause, { decidedOn });
   }
 
   /** Writes the end of those whose time has run out into the journal, and forgets those of removed connections. */
@@ -46,8 +67,8 @@ export class Declarations {
     }
   }
 
-  #clear(connection: string, author: string | null, cause: string): void {
+  #clear(connection: string, author: string | null, cause: string, detail: Adopted = {}): void {
     this.#declared.delete(connection);
-    this.#core.journal.record<PolicyDetails>({ kind: 'service-state-cleared', connection, author, cause });
+    this.#core.journal.record<PolicyDetails>({ kind: 'service-state-cleared', connection, author, cause, detail });
   }
 }

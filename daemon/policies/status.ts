@@ -18,7 +18,13 @@ export function serviceStateStatus(policies: Policies, connection: string): Serv
     serviceState: serviceState(known),
     queueState: queueState(known),
     declared: said
-      ? { ...said, since: isoTime(said.since), until: said.until === null ? null : isoTime(said.until) }
+      ? {
+          state: said.state,
+          by: said.by,
+          reason: said.reason,
+          since: isoTime(said.since),
+          until: said.until === null ? null : isoTime(said.until),
+        }
       : null,
   };
 }

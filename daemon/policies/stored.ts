@@ -1,4 +1,4 @@
-// The policies of the Policy Store (ATIS-0500032 9.2.4.2). `put` and `delete` are the only ways to change them.
+// The policies of the Policy Store (ATIS-0500032 9.2.4.2). `put`, `delete` and `adopt` are the only ways to change them.
 import { createHash } from 'node:crypto';
 import { Failure, messageOf } from '../../rules/failure.ts';
 import { describePolicy, inForce, type Policy, type PolicyName } from '../../rules/routing/policies/policy.ts';
@@ -20,6 +20,14 @@ export class StoreFull extends Failure {}
 
 const keyOf = ({ type, owner, name }: PolicyName): string => JSON.stringify([type, name, owner]);
 
+function read(row: PolicyRow): StoredPolicy {
+  try {
+    return { ...row, policy: policyIn(row.document) };
+  } catch (error) {
+    return { ...row, policy: messageOf(error) };
+  }
+}
+
 export class StoredPolicies {
   readonly #core: DeskServices;
   readonly #changed: () => void;
@@ -28,13 +36,7 @@ export class StoredPolicies {
   constructor(core: DeskServices, rows: readonly PolicyRow[], changed: () => void) {
     this.#core = core;
     this.#changed = changed;
-    for (const row of rows) {
-      try {
-        this.#policies.set(keyOf(row), { ...row, policy: policyIn(row.document) });
-      } catch (error) {
-        this.#policies.set(keyOf(row), { ...row, policy: messageOf(error) });
-      }
-    }
+    for (const row of rows) this.#policies.set(keyOf(row), read(row));
   }
 
   /** By type, name and owner. */
@@ -75,6 +77,14 @@ export class StoredPolicies {
       this.#changed();
     }
     await confirmStored(this.#core.store);
+  }
+
+  /** Takes over what another node has verified and stored, or with null deleted. Our own authorities still decide. */
+  adopt(name: PolicyName, row: PolicyRow | null): void {
+    if (row) this.#policies.set(keyOf(name), read(row));
+    else this.#policies.delete(keyOf(name));
+    this.#core.store.write(row ? replacePolicy(row) : deletePolicy(name));
+    this.#changed();
   }
 
   /** Clears away what has expired. Routing does not wait for this: it looks at the time itself. */

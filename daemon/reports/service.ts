@@ -5,7 +5,6 @@ import { messageOf } from '../../rules/failure.ts';
 import type { AlarmName } from '../../rules/monitoring/alarms.ts';
 import { pt } from '../../rules/profiles/pt.ts';
 import type { Raised } from '../../rules/reports/report-alarms.ts';
-import { clusters } from '../cluster/cluster.ts';
 import type { Turn } from '../cluster/staging.ts';
 import type { Core, StartService } from '../core.ts';
 import { offThread } from '../off-thread.ts';
@@ -25,8 +24,7 @@ const RETRY_MS = 10 * MINUTE_MS;
 const NIGHTLY = '5 0 * * *';
 
 export const startReports: StartService = (core) => {
-  const { clock, log, alarms } = core;
-  const cluster = clusters.get(core);
+  const { clock, log, alarms, cluster } = core;
   const stopping = new AbortController();
 
   async function run<Name extends 'reviewAllowances' | 'reviewArchive'>(
@@ -59,14 +57,11 @@ export const startReports: StartService = (core) => {
     return [...core.fleet.all()].some(({ standing }) => standing.state === 'unavailable') ? MINUTE_MS : Infinity;
   });
 
+  const reviewArchive = (): Promise<review.ArchiveReview & { readonly again?: boolean }> =>
+    cluster?.archive((turn) => run('reviewArchive', turn), stopping.signal) ?? run('reviewArchive');
+
   const archive = chore('archive', async () => {
-    const {
-      written,
-      alarms: raised,
-      again,
-    } = cluster
-      ? await cluster.archive((turn) => run('reviewArchive', turn), stopping.signal)
-      : { ...(await run('reviewArchive')), again: false };
+    const { written, alarms: raised, again = false } = await reviewArchive();
     for (const folder of written) log.info({ folder }, 'report archived');
     replaceAlarms(
       core,

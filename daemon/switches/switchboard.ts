@@ -1,7 +1,6 @@
 // Drives the configured switches, from its making until `stop`.
 import { isDeepStrictEqual } from 'node:util';
 import { isoTime } from '../../rules/time.ts';
-import { clusters } from '../cluster/cluster.ts';
 import type { SwitchConfig } from '../config/switches.ts';
 import type { Core } from '../core.ts';
 import { commandDriver } from './command.ts';
@@ -74,7 +73,7 @@ export class Switchboard {
     const report = (step: Standing): void => this.#report(driven, step);
     const drive = (given: SwitchConfig, tell: (step: Step) => void): Driver =>
       given.kind === 'kamailio' ? kamailioDriver(core, given, tell) : commandDriver(core, given, tell);
-    const cluster = config.shared ? clusters.get(core) : undefined;
+    const cluster = config.shared ? core.cluster : undefined;
     const driver = cluster ? cluster.share(config, drive, report) : drive(config, report);
     const driven: Driven = { config, driver, step: STARTING, since: core.clock.utc() };
     this.#driven.set(config.name, driven);

@@ -1,11 +1,14 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ask } from '../../daemon/control/client.ts';
+import { policy, to } from '../support/calls.ts';
 import { authority } from '../support/certificates.ts';
 import { Client } from '../support/http.ts';
 import { loopback } from '../support/loopback.ts';
 import { ClusterNode, twoNodes } from '../support/nodes.ts';
-import { pair } from '../support/pair.ts';
+import { KOELN as KOELN_NUMBER, pair } from '../support/pair.ts';
+import { certify, signed } from '../support/signing.ts';
+import { sipPeer } from '../support/sip-peer.ts';
 import { until } from '../support/until.ts';
 import { webhook } from '../support/webhook.ts';
 import { EtcdMember } from './etcd.ts';
@@ -58,6 +61,45 @@ test('requests, tokens and acknowledgements reach the other node, whenever it co
   expect(new Set(hook.taken('connection-unavailable').map(({ node }) => node))).toEqual(new Set(['a', 'b']));
   const taken = (await b.events()).filter(({ detail }) => detail.decidedOn === 'a').map(({ kind }) => kind);
   expect(taken).toEqual(['token-created', 'token-revoked', 'request-on', 'request-on', 'alarm-acknowledged']);
+});
+
+test('a policy and a service state made on one node move the calls of the other, until they are taken back', async () => {
+  const { koeln, bonn, connections } = await pair();
+  const root = certify('CA');
+  const { a, b } = await twoNodes({ connections, policies: { authorities: [root.cert] } });
+  const listen = `${loopback()}:8112`;
+  const token = (await a.cli('token', 'create', 'noc', '--role', 'operator')).stdout.trim();
+  await Promise.all([a.change({ http: { listen } }).start(), b.start()]);
+  await spread(a);
+  const [api, caller] = [new Client(`http://${listen}`, token), await sipPeer()];
+  const callsOfBGoTo = ({ host }: { host: string }) =>
+    until(async () =>
+      (await caller.call({ host: b.host, port: 5062 }, KOELN_NUMBER)).get('Contact')?.includes(`@${host}:`),
+    );
+
+  const unstaffed = { conditionType: 'ServiceStateCondition', service: KOELN, condition: 'EQ', value: 'Unstaffed' };
+  const document = signed(policy({ policyQueueName: KOELN }, [[unstaffed], to(BONN)]), certify('koeln.example', root));
+  const state = `/v1/connections/${KOELN}/service-state`;
+  expect((await api.send('POST', '/PolicyStore/v1/Policies', document)).json).toMatchObject({ spread: true });
+  expect((await api.send('PUT', state, { state: 'Unstaffed' })).json).toMatchObject({ spread: true });
+  await callsOfBGoTo(bonn);
+  await api.send('DELETE', state);
+  await callsOfBGoTo(koeln);
+  await api.send('PUT', state, { state: 'Unstaffed' });
+  await callsOfBGoTo(bonn);
+
+  a.way.cut();
+  const named = `policyType=NormalNextHopRoutePolicy&policyOwner=koeln.example&policyQueueName=${KOELN}`;
+  expect(await api.send('DELETE', `/PolicyStore/v1/Policies?${named}`)).toMatchObject({
+    status: 200,
+    json: { spread: false },
+  });
+  await b.stop();
+  await b.start();
+  await callsOfBGoTo(bonn);
+  a.way.mend();
+  await callsOfBGoTo(koeln);
+  expect(await b.change({ cluster: { ...b.given.cluster, node: 'c' } }).reload()).toBe(false);
 });
 
 test('a node without etcd goes on, and the later decision wins afterwards though one clock is an hour ahead', async () => {

@@ -97,5 +97,5 @@ test('a single node loads nothing of a cluster, and says nothing of one', async 
   expect((await site.cli('redirect', 'on', KOELN)).stdout).not.toContain('spread');
   expect(await site.status()).not.toHaveProperty('cluster');
   const modules = readFileSync(loaded!, 'utf8').match(/daemon\/cluster\/[\w-]+\.js|etcd3|grpc/g);
-  expect(new Set(modules)).toEqual(new Set(['daemon/cluster/service.js', 'daemon/cluster/cluster.js']));
+  expect(new Set(modules)).toEqual(new Set(['daemon/cluster/service.js']));
 });

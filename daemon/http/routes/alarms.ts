@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { ROLES } from '../../../state/tokens.ts';
 import { Refusal } from '../refusal.ts';
 import { route, type RouteGroup } from '../route.ts';
-import { alarmSchema, warning } from '../schemas.ts';
+import { alarmSchema, durability } from '../schemas.ts';
 import { jsonList, jsonObject } from '../slices.ts';
 import { whenStored } from '../stored.ts';
 
@@ -27,11 +27,11 @@ export const alarmRoutes: RouteGroup = (api) => {
     summary: 'Acknowledge an alarm; the first acknowledgement stands',
     roles: ['operator'],
     params: z.object({ id: z.string() }),
-    answer: z.object({ alarm: alarmSchema, warning }),
+    answer: z.object({ alarm: alarmSchema, ...durability }),
     async handle({ view, token, params: { id }, reply }) {
       const before = alarms.find(id);
       if (!before) throw new Refusal(404, `no open alarm has the id "${id}"; it may have cleared`);
-      const stored = whenStored(reply, alarms.acknowledge(id, token.name));
+      const stored = whenStored(api.core, reply, alarms.acknowledge(id, token.name));
       // It may clear before the disk has answered.
       const alarm = view.alarm(alarms.find(id) ?? before);
       return { alarm, ...(await stored) };

@@ -23,7 +23,7 @@ import {
 } from '../policy-messages.ts';
 import { Refusal } from '../refusal.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
-import { time, warning } from '../schemas.ts';
+import { time, durability } from '../schemas.ts';
 import { whenStored } from '../stored.ts';
 import { View } from '../view.ts';
 
@@ -34,7 +34,7 @@ const POLICIES = '/PolicyStore/v1/Policies';
 const changing = {
   url: POLICIES,
   roles: ['operator', 'answering-point'],
-  answer: enumSchema.extend({ warning }),
+  answer: enumSchema.extend({ ...durability }),
 } as const;
 /** The route is handed the bytes; the schema only describes them. */
 const sending = {
@@ -117,7 +117,7 @@ export const policyStoreRoutes: RouteGroup = (api) => {
   async function put(reply: FastifyReply, token: Token, policy: Verified): Promise<object> {
     const change = policies.stored.put(policy, token.name);
     const stored = policies.stored.get(policy.policy);
-    const outcome = await whenStored(reply, change).catch((error: unknown) => {
+    const outcome = await whenStored(core, reply, change).catch((error: unknown) => {
       throw error instanceof StoreFull ? new Refusal(507, error.message) : error;
     });
     return { ...(stored && enumOf(stored)), ...outcome };
@@ -182,7 +182,7 @@ export const policyStoreRoutes: RouteGroup = (api) => {
     body: z.unknown(),
     async handle({ token, query, reply }) {
       const stored = existing(token, nameOf(query));
-      return { ...enumOf(stored), ...(await whenStored(reply, policies.stored.delete(stored, token.name))) };
+      return { ...enumOf(stored), ...(await whenStored(core, reply, policies.stored.delete(stored, token.name))) };
     },
   });
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { timeArgument } from '../../cli/options.ts';
 import { MAX_REASON } from '../../monitor/requests.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
-import { connectionParams, connectionSchema, timeOrDuration, warning } from '../schemas.ts';
+import { connectionParams, connectionSchema, timeOrDuration, durability } from '../schemas.ts';
 import { whenStored } from '../stored.ts';
 
 const reason = z.string().max(MAX_REASON).optional();
@@ -11,7 +11,7 @@ const resource = { url: '/v1/connections/:id/redirect', params: connectionParams
 const switching = {
   ...resource,
   roles: ['operator', 'answering-point'],
-  answer: z.object({ changed: z.boolean(), connection: connectionSchema, warning }),
+  answer: z.object({ changed: z.boolean(), connection: connectionSchema, ...durability }),
 } as const;
 
 export const redirectRoutes: RouteGroup = (api) => {
@@ -43,6 +43,7 @@ export const redirectRoutes: RouteGroup = (api) => {
       const connection = view.connection(params.id);
       const until = typeof body.until === 'string' ? timeArgument('until', body.until, core.config.timeZone, 1) : null;
       const outcome = await whenStored(
+        core,
         reply,
         core.requests.on(connection.id, { by: token.name, reason: body.reason }, until),
       );
@@ -60,6 +61,7 @@ export const redirectRoutes: RouteGroup = (api) => {
       const connection = view.connection(params.id);
       const changed = connection.requested;
       const outcome = await whenStored(
+        core,
         reply,
         core.requests.off(connection.id, { by: token.name, reason: body.reason }),
       );

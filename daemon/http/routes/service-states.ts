@@ -5,7 +5,7 @@ import { timeArgument } from '../../cli/options.ts';
 import { MAX_REASON } from '../../monitor/requests.ts';
 import { serviceStateStatus } from '../../policies/status.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
-import { connectionParams, time, timeOrDuration, warning } from '../schemas.ts';
+import { connectionParams, time, timeOrDuration, durability } from '../schemas.ts';
 import { whenStored } from '../stored.ts';
 
 const state = z.enum(SERVICE_STATES);
@@ -21,7 +21,7 @@ const resource = { url: '/v1/connections/:id/service-state', params: connectionP
 const changing = {
   ...resource,
   roles: ['operator', 'answering-point'],
-  answer: stateSchema.extend({ warning }),
+  answer: stateSchema.extend({ ...durability }),
 } as const;
 
 export const serviceStateRoutes: RouteGroup = (api) => {
@@ -56,7 +56,7 @@ export const serviceStateRoutes: RouteGroup = (api) => {
         { state: body.state, until },
         { by: token.name, reason: body.reason },
       );
-      return { ...(await whenStored(reply, change)), ...serviceStateStatus(policies, id) };
+      return { ...(await whenStored(core, reply, change)), ...serviceStateStatus(policies, id) };
     },
   });
 
@@ -69,7 +69,7 @@ export const serviceStateRoutes: RouteGroup = (api) => {
     async handle({ view, token, params, body, reply }) {
       const { id } = view.connection(params.id);
       const change = policies.declarations.declare(id, null, { by: token.name, reason: body.reason });
-      return { ...(await whenStored(reply, change)), ...serviceStateStatus(policies, id) };
+      return { ...(await whenStored(core, reply, change)), ...serviceStateStatus(policies, id) };
     },
   });
 };
