@@ -2,10 +2,12 @@
 import type { MergedNode } from '../../rules/cluster/archive.ts';
 import { replayJournal } from '../../rules/reports/history.ts';
 import { inSeconds, sumOf, toSecond, type Span } from '../../rules/reports/intervals.ts';
+import type { LocatedCall } from '../../rules/reports/location.ts';
 import { inOrder, mergeJournals, placeRemarks } from '../../rules/reports/merge.ts';
 import type { Imported, Sources } from '../../rules/reports/records.ts';
 import type { CallRecord } from '../../rules/reports/tdm-calls.ts';
 import { isoSecond } from '../../rules/time.ts';
+import { readLocatedCalls } from '../../state/call-locations.ts';
 import { readCallRecords, readRecordedHours } from '../../state/call-records.ts';
 import type { Source } from '../../state/copies.ts';
 import type { Database } from '../../state/database.ts';
@@ -38,7 +40,12 @@ export function mergedHistory(
 /** A call that two nodes recorded, or that was imported on both, is told for one by its identifier. */
 export function mergedCalls(sources: readonly Source[], span: Span): Iterable<CallRecord> {
   const runs = sources.map(({ db }) => readCallRecords(db, span));
-  return runs.length === 1 && runs[0] ? runs[0] : inOrder(runs);
+  return runs.length === 1 && runs[0] ? runs[0] : inOrder(runs, ({ at }) => at);
+}
+
+export function mergedLocatedCalls(sources: readonly Source[], span: Span): Iterable<LocatedCall> {
+  const runs = sources.map(({ db }) => readLocatedCalls(db, span));
+  return runs.length === 1 && runs[0] ? runs[0] : inOrder(runs, ([at]) => at);
 }
 
 export function mergedHours(sources: readonly Source[], span: Span): Map<string | null, number[]> {

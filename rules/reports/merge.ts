@@ -41,7 +41,14 @@ function mergeAccounts(accounts: readonly Account[]): History {
     service: mergeService(accounts),
     watched: union(...accounts.map(({ watched }) => watched)),
     outages: withOneRedirectEach(outages),
+    redundancy: mergeRedundancy(accounts.flatMap(({ redundancy }) => redundancy ?? [])),
   };
+}
+
+/** By the same rule: it was lost when every node then watching saw it lost. */
+function mergeRedundancy(seen: readonly NonNullable<History['redundancy']>[]): History['redundancy'] {
+  const intact = union(...seen.map((each) => each.intact));
+  return seen.length > 0 ? { intact, lost: subtract(union(...seen.map((each) => each.lost)), intact) } : undefined;
 }
 
 function cut(outage: Outage, { began, ended }: Span): Outage {
@@ -130,7 +137,11 @@ export function placeRemarks(
 }
 
 /** Several runs that are each in order of time, as one. */
-export function* inOrder<Item extends { readonly at: number }>(runs: readonly Iterable<Item>[]): Generator<Item> {
+export function* inOrder<Item extends object>(
+  runs: readonly Iterable<Item>[],
+  timeOf: (item: Item) => number,
+): Generator<Item> {
+  const at = (item: Item | undefined): number => (item ? timeOf(item) : Infinity);
   const iterators = runs.map((run) => run[Symbol.iterator]());
   const advance = (iterator: Iterator<Item, unknown>): Item | undefined => {
     const next = iterator.next();
@@ -139,7 +150,7 @@ export function* inOrder<Item extends { readonly at: number }>(runs: readonly It
   try {
     const heads = iterators.map((iterator) => ({ iterator, item: advance(iterator) }));
     for (;;) {
-      const first = heads.reduce((a, b) => ((b.item?.at ?? Infinity) < (a.item?.at ?? Infinity) ? b : a));
+      const first = heads.reduce((a, b) => (at(b.item) < at(a.item) ? b : a));
       if (!first.item) return;
       yield first.item;
       first.item = advance(first.iterator);

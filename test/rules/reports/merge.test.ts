@@ -85,6 +85,16 @@ test('a change of type that reaches the nodes one after the other splits the yea
   ]);
 });
 
+test('redundancy is lost only while every node that watches finds it so', () => {
+  const lost = (from, to) =>
+    witness('uuuuuuuu', [
+      ['redundancy-intact', 0, 'c', null, null],
+      ['redundancy-lost', from, 'c', from, null],
+      ['redundancy-intact', to, 'c', null, null],
+    ]);
+  expect(record(lost(1000, 5000), lost(3000, 7000)).redundancy!.lost).toEqual([{ began: 3, ended: 5 }]);
+});
+
 test("a note stays with its outage when another node's records make that begin later", () => {
   const witnesses = [witness('uddddu'), witness('uuuddu')];
   const remarks = new Map([['c', [{ at: 1, note: 'router', maintenance: null, clear: false }]]]);
@@ -93,5 +103,5 @@ test("a note stays with its outage when another node's records make that begin l
 
 test("the nodes' calls come in order of time", () => {
   const runs = [[1, 4, 4], [], [2, 3, 9]].map((times) => times.map((at) => ({ at })));
-  expect([...inOrder(runs)].map(({ at }) => at)).toEqual([1, 2, 3, 4, 4, 9]);
+  expect([...inOrder(runs, ({ at }) => at)].map(({ at }) => at)).toEqual([1, 2, 3, 4, 4, 9]);
 });
