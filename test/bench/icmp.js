@@ -48,7 +48,9 @@ async function run(withChecks) {
     const elapsed = (performance.now() - began) / 1000;
     const [own, tool] = pids.map((pid, index) => ((100 * (cpuSeconds(pid) - before[index])) / elapsed).toFixed(1));
     if (!withChecks) return console.log(`${paths} paths with OPTIONS alone: the daemon takes ${own} % of a core`);
-    const status = JSON.parse(execFileSync(process.execPath, [NOTRUFD, 'status', '--json', '-c', file], { maxBuffer: 2 ** 28 }));
+    const status = JSON.parse(
+      execFileSync(process.execPath, [NOTRUFD, 'status', '--json', '-c', file], { maxBuffer: 2 ** 28 }),
+    );
     const checks = status.connections.map((each) => each.paths[0].check);
     const clean = checks.filter(({ state, quality }) => state === 'up' && quality.loss === 0).length;
     console.log(`with an icmp check each: the daemon takes ${own} % and fping ${tool} %; ${clean} are up without loss`);
