@@ -13,6 +13,7 @@ type Draft<Event> = Event extends JournalEvent
 const WARNINGS: ReadonlySet<string> = new Set([
   'unavailable',
   'path-unavailable',
+  'check-down',
   'redirect-on',
   'alarm-raised',
   'reload-refused',

@@ -29,7 +29,8 @@ export class Fleet implements RoutingTable {
   #connections = new Map<string, Connection>();
   /** For each connection, those whose substitute it is. */
   #reliants = new Map<string, Connection[]>();
-  #unavailable = 0;
+  /** Counted until their redirect is lifted, so a cut-off lasts until some connection takes calls again. */
+  #faults = 0;
   #configuring = false;
 
   constructor(
@@ -81,9 +82,9 @@ export class Fleet implements RoutingTable {
 
     this.fallbacks = [...config.fallbacks.keys()];
     this.#reliants = new Map();
-    this.#unavailable = 0;
+    this.#faults = 0;
     for (const connection of this.all()) {
-      if (connection.standing.state === 'unavailable') this.#unavailable++;
+      if (connection.fault) this.#faults++;
       if (connection.substitute === undefined) continue;
       const reliants = this.#reliants.get(connection.substitute) ?? [];
       reliants.push(connection);
@@ -143,7 +144,7 @@ export class Fleet implements RoutingTable {
 
   #changed(connection: Connection, before: Standing): void {
     if (this.#configuring) return;
-    this.#unavailable += Number(connection.standing.state === 'unavailable') - Number(before.state === 'unavailable');
+    this.#faults += Number(connection.fault) - Number(before.held);
     if (this.#reviewCutOff()) this.#review(this.all());
     else this.routingChanged(connection);
   }
@@ -151,8 +152,8 @@ export class Fleet implements RoutingTable {
   /** Returns whether it changed. */
   #reviewCutOff(): boolean {
     const was = this.cutOff;
-    this.cutOff = monitorCutOff(this.#connections.size, this.#unavailable);
-    const text = `all ${this.#unavailable} connections are unavailable at once: this monitor may be the one that is cut off`;
+    this.cutOff = monitorCutOff(this.#connections.size, this.#faults);
+    const text = `all ${this.#faults} connections are unavailable at once: this monitor may be the one that is cut off`;
     this.#services.alarms.set({ alarm: 'monitor-cut-off' }, this.cutOff ? text : null);
     return this.cutOff !== was;
   }

@@ -126,10 +126,15 @@ export class OptionsWatch {
 
   readonly #wake = (): void => this.#step({ kind: 'time' });
 
-  #send(id: number): void {
-    this.#prober ??= this.#owner.services.engine.prober(this.target, (problem) => {
+  /** Apart from `#send`: the prober lasts, and a closure made there would keep the first probe alive with it. */
+  #newProber(): Prober {
+    return this.#owner.services.engine.prober(this.target, (problem) => {
       if (!this.#stopped) this.#owner.optionsAlarm(this, 'dns-failing', problem);
     });
+  }
+
+  #send(id: number): void {
+    this.#prober ??= this.#newProber();
     const running = this.#prober.probe({
       timeout: this.#timings.probeTimeout,
       diagnose: this.#level.state !== 'unavailable',

@@ -32,6 +32,6 @@ export function connectionStanding(paths: readonly Standing[]): Standing {
 const FEWEST_FOR_CUT_OFF = 3;
 
 /** When every connection is down at once, it may be the monitor that is cut off. */
-export function monitorCutOff(connections: number, unavailable: number): boolean {
-  return connections >= FEWEST_FOR_CUT_OFF && unavailable === connections;
+export function monitorCutOff(connections: number, faults: number): boolean {
+  return connections >= FEWEST_FOR_CUT_OFF && faults === connections;
 }

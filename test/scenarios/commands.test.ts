@@ -17,7 +17,10 @@ test.for(['de', 'pt', 'ie', 'us'])(
     expect(loadConfig(file).warnings).toEqual([]);
     writeFileSync(
       file,
-      readFileSync(file, 'utf8').replace(/^( *)# (- id| {2}\w+:|defaultDestination|announcement|http|alerts| {2}- \{)/gm, '$1$2'),
+      readFileSync(file, 'utf8').replace(
+        /^( *)# (- id| {2}\w+:|defaultDestination|announcement|http|alerts| {2}- \{)/gm,
+        '$1$2',
+      ),
     );
     expect(await notrufd('check', '-c', file)).toMatchObject({
       code: 0,

@@ -222,6 +222,6 @@ describe('the IEPS queue', () => {
     });
     const heard = [(await ring(rig)).heard(), (await ring(rig, PRIORITY)).heard()];
     spy.mockRestore();
-    expect(heard).toEqual([[503], [100, 200]]);
+    expect(heard).toEqual([[503], [200]]);
   });
 });

@@ -44,6 +44,11 @@ test('when all of three connections are down, each call is still offered to its 
   const response = await rig.redirect(KOELN);
   expect([hosts(response), response.all('History-Info')]).toEqual(['10', []]);
   expect([...rig.alarms.keys()]).toContain('monitor-cut-off');
+
+  rig.koeln.answer();
+  await rig.to(125);
+  expect(rig.status('koeln')).toMatchObject({ state: 'available', recovery: { answers: 6 } });
+  expect(hosts(await rig.redirect(KOELN))).toBe('10');
 });
 
 test('History-Info is appended to what the call had', async () => {

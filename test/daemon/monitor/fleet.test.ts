@@ -201,6 +201,19 @@ describe('a reload', () => {
     expect(about(rig, 'koeln').slice(-3)).toEqual(['125 available', '135 stable', '135 redirect-off']);
   });
 
+  test('that adds a path keeps the fault of the old one over a restart', async () => {
+    const rig = await failed();
+    const paths = [
+      { name: 'main', uri: rig.koeln.uri },
+      { name: 'standby', uri: rig.party('203.0.113.10').uri },
+    ];
+    rig.connections[0] = { ...rig.connections[0], uri: undefined, paths };
+    await rig.reload();
+    await rig.to(200);
+    await rig.start();
+    expect(rig.status('koeln').paths.map(({ usable }) => usable)).toEqual([false, true]);
+  });
+
   test('stops probing a removed connection, and clears its alarms', async () => {
     const rig = await failed();
     await rig.reload({ connections: [] });
