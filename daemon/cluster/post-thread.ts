@@ -45,7 +45,7 @@ parentPort?.on('message', (given: Rounds) => {
 function hangUp(): void {
   session?.etcd.close();
   session = undefined;
-  post?.caughtUp.clear();
+  post?.apart();
 }
 
 /** Returns whether there is more to do at once. */
@@ -59,7 +59,7 @@ async function round({ endpoint, members, present, last }: Rounds): Promise<bool
   for (const node of members) {
     if (await post.send(etcd, node, last || present.includes(node))) more = true;
     if (!last && (await post.fetch(etcd, node))) more = true;
-    if (!present.includes(node)) post.caughtUp.delete(node);
+    if (!present.includes(node)) post.apart(node);
   }
   if (performance.now() - prunedAt > PRUNE_MS) {
     prunedAt = performance.now();

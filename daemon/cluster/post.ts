@@ -18,6 +18,8 @@ const MAILBOX_BYTES = 64 * 1024 * 1024;
 const LEAST_BYTES = 4096;
 /** A node that is away gets fewer and larger parcels. */
 const AWAY_MS = 60_000;
+/** A node that sends nothing for this long, as one whose disk fails, is not waited for. */
+const QUIET_MS = 60_000;
 const PARCELS_AT_ONCE = 16;
 
 /** Where the sender goes on: in its records, and in the run of bytes by which the parcels are numbered. */
@@ -48,6 +50,7 @@ export class Post {
   readonly #node: string;
   readonly #db: Database;
   readonly #copies = new Map<string, Copy>();
+  readonly #quietSince = new Map<string, number>();
   readonly #sentAt = new Map<string, number>();
 
   constructor(setup: Setup) {
@@ -105,10 +108,20 @@ export class Post {
         break;
       }
     }
+    if (entries.length > 0 || !inStep || !this.#quietSince.has(from)) this.#quietSince.set(from, performance.now());
+    else if (performance.now() - (this.#quietSince.get(from) ?? 0) > QUIET_MS) this.caughtUp.add(from);
     if (inStep) return entries.length > 0;
     const value = JSON.stringify({ position: readPosition(copy.db), offset: 0 } satisfies Next);
     await etcd.change([[box.next, next?.revision ?? 0]], [{ removeAll: box.parcels }, { put: box.next, value }]);
     return false;
+  }
+
+  /** We are out of touch with this node, or with all. */
+  apart(node?: string): void {
+    for (const known of [this.caughtUp, this.#quietSince]) {
+      if (node === undefined) known.clear();
+      else known.delete(node);
+    }
   }
 
   /** The other nodes' calls are kept as long as our own. */
