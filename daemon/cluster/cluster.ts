@@ -19,6 +19,7 @@ export interface Cluster {
   readonly caughtUp: boolean;
   /** Hears when `role` or `caughtUp` changes, when another node's imports do, and when a node comes back. Returns the way to stop. */
   follow(follower: (change: 'role' | 'records' | 'return') => void): () => void;
+  status(): { readonly cluster: ClusterStatus };
   /** Resolves soon, to whether all that was decided here so far is in etcd. */
   spread(): Promise<boolean>;
   /** A driver that leaves a switch to the leader. */

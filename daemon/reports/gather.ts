@@ -1,19 +1,24 @@
-// From the database to a report's figures. Each is read in one transaction, so it shows one state.
+// From the databases to a report's figures. Each is read in one transaction, so it shows one state of each.
 import { Failure } from '../../rules/failure.ts';
 import { availabilityReport, type AvailabilityReport } from '../../rules/reports/availability.ts';
 import { parseMonth, periodNamed } from '../../rules/reports/calendar.ts';
-import { replayJournal } from '../../rules/reports/history.ts';
+import type { Span } from '../../rules/reports/intervals.ts';
 import { locationReport, type LocationReport } from '../../rules/reports/location.ts';
 import { connectionRecords, type ConnectionRecord } from '../../rules/reports/records.ts';
 import { SAME_ID_MS } from '../../rules/reports/tdm-calls.ts';
 import { TDM_ZONE, tdmReport, type TdmReport } from '../../rules/reports/tdm.ts';
-import { readLocatedCalls } from '../../state/call-locations.ts';
-import { readCallRecords, readRecordedHours } from '../../state/call-records.ts';
+import { readSources, type Source } from '../../state/copies.ts';
 import type { Database } from '../../state/database.ts';
-import { readImported, readJournal } from '../../state/history.ts';
-import { readSkippedLines } from '../../state/imports.ts';
-import { readOperatorWords, readRemarks } from '../../state/remarks.ts';
+import { readOperatorWords } from '../../state/remarks.ts';
 import { suggest } from '../config/fields.ts';
+import {
+  mergedCalls,
+  mergedHistory,
+  mergedHours,
+  mergedLocatedCalls,
+  mergedNodes,
+  mergedSkippedLines,
+} from './merged.ts';
 import type { Settings } from './settings.ts';
 
 export interface Context {
@@ -24,16 +29,33 @@ export interface Context {
 }
 
 /** Right from `from` on. */
-export function gatherRecords({ db, settings }: Context, from: number, only?: readonly string[]): ConnectionRecord[] {
-  const records = db.transaction(() =>
-    connectionRecords({
-      configured: settings.connections,
-      inService: settings.inService,
-      journal: replayJournal(readJournal(db, from, only)),
-      imported: readImported(db, from, only),
-      remarks: readRemarks(db),
-    }),
-  )();
+export function gatherRecords(context: Context, from: number, only?: readonly string[]): ConnectionRecord[] {
+  return readSources(context.db, context.settings.stateDir, (sources) => recordsIn(sources, context, from, only));
+}
+
+/** Reads all nodes' records into a report, which then says whose it had. */
+function gathered<Report>(
+  { db, settings, now }: Context,
+  { ended }: Span,
+  work: (sources: readonly Source[]) => Report,
+): Report {
+  return readSources(db, settings.stateDir, (sources) => ({
+    ...work(sources),
+    ...mergedNodes(sources, Math.min(now, ended)),
+  }));
+}
+
+function recordsIn(
+  sources: readonly Source[],
+  { db, settings }: Context,
+  from: number,
+  only?: readonly string[],
+): ConnectionRecord[] {
+  const records = connectionRecords({
+    configured: settings.connections,
+    inService: settings.inService,
+    ...mergedHistory(sources, db, from, only),
+  });
   const ids = records.map(({ id }) => id);
   const unknown = only?.find((id) => !ids.includes(id));
   if (unknown !== undefined) throw new Failure(`there is no connection "${unknown}"; ${suggest(unknown, ids)}`);
@@ -50,15 +72,19 @@ function yearOf({ settings, now }: Context, year: number): ReturnType<typeof per
 export function gatherAvailability(context: Context, year: number, only?: readonly string[]): AvailabilityReport {
   const { settings, now } = context;
   const whole = yearOf(context, year);
-  const skippedLines = readSkippedLines(context.db, 'outages', whole);
-  return availabilityReport(gatherRecords(context, whole.began, only), { ...settings, year, now, skippedLines });
+  return gathered(context, whole, (sources) => {
+    const skippedLines = mergedSkippedLines(sources, 'outages', whole);
+    return availabilityReport(recordsIn(sources, context, whole.began, only), { ...settings, year, now, skippedLines });
+  });
 }
 
 export function gatherLocation(context: Context, year: number): LocationReport {
-  const { db, settings, now } = context;
-  const { began, ended } = yearOf(context, year);
-  const calls = readLocatedCalls(db, { began: began - SAME_ID_MS, ended });
-  return locationReport({ ...settings, year, now, trunks: settings.cdr.trunks, calls });
+  const { settings, now } = context;
+  const whole = yearOf(context, year);
+  return gathered(context, whole, (sources) => {
+    const calls = mergedLocatedCalls(sources, { began: whole.began - SAME_ID_MS, ended: whole.ended });
+    return locationReport({ ...settings, year, now, trunks: settings.cdr.trunks, calls });
+  });
 }
 
 export function monthOf(text: string, now: number): ReturnType<typeof periodNamed> {
@@ -69,23 +95,24 @@ export function monthOf(text: string, now: number): ReturnType<typeof periodName
   return month;
 }
 
-export async function gatherTdm({ db, settings, now }: Context, text: string): Promise<TdmReport> {
+export async function gatherTdm(context: Context, text: string): Promise<TdmReport> {
+  const { db, settings, now } = context;
   const month = monthOf(text, now);
   const isHoliday = await portugueseHolidays(Number(month.name.slice(0, 4)));
   const configured = Object.keys(settings.cdr.sources).map((name): [string, number[]] => [name, []]);
-  return db.transaction(() =>
+  return gathered(context, month, (sources) =>
     tdmReport({
       ...settings,
       month: month.name,
       now,
       trunks: settings.cdr.trunks,
-      records: readCallRecords(db, { began: month.began - SAME_ID_MS, ended: month.ended + SAME_ID_MS }),
-      hours: new Map([...configured, ...readRecordedHours(db, month)]),
+      records: mergedCalls(sources, { began: month.began - SAME_ID_MS, ended: month.ended + SAME_ID_MS }),
+      hours: new Map([...configured, ...mergedHours(sources, month)]),
       words: readOperatorWords(db, month.name),
-      skippedLines: readSkippedLines(db, 'cdr', month),
+      skippedLines: mergedSkippedLines(sources, 'cdr', month),
       isHoliday,
     }),
-  )();
+  );
 }
 
 /** The statutory national holidays of a year and the next. */

@@ -1,4 +1,5 @@
 // The annual availability of TR Notruf 6.1. The result is the report's JSON.
+import type { MergedNode } from '../cluster/archive.ts';
 import type { ConnectionType } from '../monitoring/changes.ts';
 import { isoSecond } from '../time.ts';
 import { periodNamed, periodsIn, type NamedSpan } from './calendar.ts';
@@ -99,6 +100,8 @@ export interface ReportHead {
   readonly skippedLines: number;
   /** Its number in the archive. */
   readonly revision?: number;
+  /** In a cluster, the nodes whose records it merges. */
+  readonly nodes?: readonly MergedNode[];
 }
 
 export interface AvailabilityReport extends ReportHead, SpanJson {

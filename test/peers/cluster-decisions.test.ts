@@ -31,6 +31,13 @@ test('requests, tokens and acknowledgements reach the other node, whenever it co
 
   const client = new Client(`http://${listen}`, token);
   await until(async () => (await client.get('/v1/alarms')).status === 200);
+  await b.hasRecordsOf(a, 0);
+  expect((await client.get('/v1/status')).json.cluster).toMatchObject({
+    node: 'b',
+    nodes: [{ node: 'a', present: true }],
+  });
+  expect((await client.get('/metrics')).text).toContain('notrufd_cluster_peer_present{peer="a"} 1');
+  expect((await b.cli('status')).stdout).toMatch(/^b \(this one\) +(leader|follower).*\na +(leader|present) +2/m);
   expect((await a.cli('token', 'revoke', 'NOC')).stderr).toContain('It has spread');
   await until(async () => (await client.get('/v1/alarms')).status === 401);
 

@@ -70,6 +70,7 @@ test(
       const node = new ClusterNode(name, {
         sip: { ...given.sip, listen: [{ uri: `sip:${own.address}:5062`, role: 'redirect' }] },
         connections: [...given.connections, ...spares],
+        timeZone: 'UTC',
         reports: { formats: ['csv'] },
         cluster: { etcd: members.map(({ url }) => url) },
       });
@@ -110,9 +111,11 @@ test(
     // The leading node is killed the moment that it has confirmed a request.
     await request(first, 'koeln-112', /It has spread/);
     await first.stop('SIGKILL');
+    const dead = [Date.now()];
     await monthEnds('2025-02');
     await callsReach(bonn);
     await writes(second, '2025-02');
+    dead.push(Date.now());
     await first.start(first.place.wrapper);
     await first.hasRecordsOf(second);
 
@@ -128,10 +131,12 @@ test(
     lost.place.cut();
     await monthEnds('2025-03');
     await lost.is('alone');
+    const apart = [Date.now()];
     await request(lost, 'third', /holds on this node only/);
     await request(left, 'fourth', /It has spread/);
     await writes(left, '2025-03');
     await callsReach(bonn);
+    apart.push(Date.now());
     lost.place.heal();
     for (const node of nodes) {
       for (const id of ['koeln-112', 'second', 'third', 'fourth']) await node.requested(id, `for ${id}`);
@@ -153,6 +158,15 @@ test(
     await context.annotate(`${delivered.size} calls in ${Math.round((Date.now() - began) / 1000)} s, none lost`);
 
     await Promise.all([lost.hasRecordsOf(left), left.hasRecordsOf(lost)]);
+    // One node was dead for a time, and one saw every connection down. Neither time shows in the year.
+    const spanning = (spans, [from, to]: number[]) =>
+      spans.filter(({ began, ended }) => Date.parse(began) <= from! + 1000 && Date.parse(ended) >= to! - 1000);
+    expect((await lost.events()).map(({ kind }) => kind)).toContain('unavailable');
+    for (const node of nodes) {
+      for (const { outages, unmonitored } of (await node.year(new Date().getUTCFullYear())).connections) {
+        expect([...spanning(unmonitored, dead), ...spanning(outages, apart)]).toEqual([]);
+      }
+    }
     const reports = nodes.flatMap((node) => node.archive()).filter((name) => name.includes('tdm-2025-0'));
     expect(reports.sort()).toEqual(['tdm-2025-01-r1', 'tdm-2025-02-r1', 'tdm-2025-03-r1']);
   },

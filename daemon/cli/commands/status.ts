@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { localTime } from '../../../rules/time.ts';
+import type { ClusterStatus } from '../../cluster/cluster.ts';
 import { ask } from '../../control/client.ts';
 import type { Status } from '../../control/commands.ts';
 import type { ConnectionStatus, PathStatus } from '../../monitor/status.ts';
@@ -23,7 +24,13 @@ export function statusCommand(program: Command): void {
 }
 
 function statusText(
-  { connections, switches = [], host, alarms }: Status & { switches?: readonly SwitchStatus[]; host?: HostStatus },
+  {
+    connections,
+    switches = [],
+    host,
+    cluster,
+    alarms,
+  }: Status & { cluster?: ClusterStatus; switches?: readonly SwitchStatus[]; host?: HostStatus },
   zone: string,
 ): string {
   const time = (iso: string): string => localTime(Date.parse(iso), zone);
@@ -45,6 +52,7 @@ function statusText(
       ['SWITCH', 'KIND', 'STATE', 'SINCE', ''],
       switches.map((each) => [each.name, each.kind, each.state, time(each.since), each.problem ?? each.warning ?? '']),
     ],
+    [['NODE', 'STATE', 'RECORDS UP TO', ''], cluster ? nodeRows(cluster, time) : []],
     [
       ['ALARM', 'SEVERITY', 'SINCE', ''],
       alarms.map((each) => [each.alarm, each.severity, time(each.since), each.text]),
@@ -53,6 +61,19 @@ function statusText(
   const shown = sections.filter(([, body]) => body.length > 0).map(([head, body]) => table([head, ...body]));
   if (connections.length === 0) shown.unshift('No connections are configured.');
   return [...shown, ...(host ? [hostText(host)] : [])].join('\n\n');
+}
+
+function nodeRows({ node, role, leader, problem, nodes }: ClusterStatus, time: (iso: string) => string): string[][] {
+  const others = nodes.map((other) => {
+    const known = other.node === leader ? 'leader' : other.present ? 'present' : 'absent';
+    return [
+      other.node,
+      role === 'alone' ? 'not known' : known,
+      other.recordsUntil ? time(other.recordsUntil) : '-',
+      '',
+    ];
+  });
+  return [[`${node} (this one)`, role, '-', problem ?? ''], ...others];
 }
 
 function qualityCells({ rttMs, jitterMs, loss }: PathStatus['quality']): string[] {

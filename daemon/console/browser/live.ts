@@ -1,7 +1,7 @@
 // The daemon's state, kept current from its stream.
 import { ApiError, request } from './api.ts';
 import { now, setClock } from './time.ts';
-import type { Alarm, Connection, Identity, Update } from './types.ts';
+import type { Alarm, Cluster, Connection, Identity, Update } from './types.ts';
 
 /** The daemon speaks every 2 s. */
 const SILENCE_MS = 6000;
@@ -15,6 +15,7 @@ export class Live {
   connections = new Map<string, Connection>();
   alarms = new Map<string, Alarm>();
   profile = '';
+  cluster: Cluster | undefined;
   contact: 'connecting' | 'live' | 'lost' = 'connecting';
   /** Undefined until the whole state has come once. */
   lastHeard: number | undefined;
@@ -64,6 +65,7 @@ export class Live {
         this.connections = connections;
         this.alarms = alarms;
         this.profile = update.profile;
+        this.cluster = update.cluster;
         this.contact = 'live';
         this.lastHeard = now();
         changed();

@@ -28,9 +28,13 @@ export function askToSwitch(connection: Connection, live: Live): void {
     const body = { reason: reason.value.trim(), until: on && until.value !== '' ? until.value : undefined };
     try {
       const path = `${connectionPath(connection.id)}/redirect`;
-      const { warning } = await json<{ warning?: string }>(path, { method: on ? 'PUT' : 'DELETE', body });
+      const { warning, spread } = await json<{ warning?: string; spread?: boolean }>(path, {
+        method: on ? 'PUT' : 'DELETE',
+        body,
+      });
       dialog.close();
-      tell(warning === undefined ? `The redirect on request is ${on ? 'on' : 'off'}.` : messageOf(warning));
+      const where = spread === false ? ', on this node only until etcd is back' : '';
+      tell(warning === undefined ? `The redirect on request is ${on ? 'on' : 'off'}${where}.` : messageOf(warning));
     } catch (error) {
       show(problem, messageOf(error));
       confirm.disabled = false;

@@ -9,6 +9,7 @@ import { toast, type Page } from './page.ts';
 import { reportsPage } from './reports.ts';
 import { byCondition, headline } from './summary.ts';
 import { age, dateTime, now, shortTime, tickAges, timeZone } from './time.ts';
+import type { Cluster } from './types.ts';
 
 const REDRAW_MS = 200;
 
@@ -21,6 +22,7 @@ function signOut(): void {
 export async function runConsole(live: Live): Promise<void> {
   const nav = h('nav', { 'aria-label': 'Pages' });
   const contact = h('span', { class: 'contact' });
+  const node = h('span', { class: 'who', hidden: true });
   const clock = h('span', { class: 'clock' });
   const lost = h('div', { class: 'lost', role: 'alert' });
   const spoken = h('p', { class: 'unseen', role: 'status' });
@@ -28,7 +30,17 @@ export async function runConsole(live: Live): Promise<void> {
   const { name, role } = live.identity;
   const who = h('span', { class: 'who' }, `${name} `, note(role));
   const out = h('button', { type: 'button', onclick: signOut }, 'Sign out');
-  const header = h('header', {}, h('a', { class: 'brand', href: '#/' }, 'notrufd'), nav, contact, clock, who, out);
+  const header = h(
+    'header',
+    {},
+    h('a', { class: 'brand', href: '#/' }, 'notrufd'),
+    nav,
+    contact,
+    node,
+    clock,
+    who,
+    out,
+  );
   show(document.body, header, lost, main, h('footer', {}, spoken, toast));
 
   let overview: Page | undefined;
@@ -49,6 +61,8 @@ export async function runConsole(live: Live): Promise<void> {
       contact,
       ...{ live: [icon('working'), 'Live'], lost: [icon('down'), 'No contact'], connecting: [] }[live.contact],
     );
+    node.hidden = !live.cluster;
+    if (live.cluster) show(node, `Node ${live.cluster.node} `, note(clusterWords(live.cluster)));
     if (lost.childElementCount > 0 !== (live.contact === 'lost')) show(lost, ...lostWords(live));
     const { text } = headline(live, byCondition(live));
     document.title = { live: `${text} · notrufd`, lost: 'NO CONTACT · notrufd', connecting: 'notrufd' }[live.contact];
@@ -87,6 +101,11 @@ export async function runConsole(live: Live): Promise<void> {
   listening.abort();
   clearInterval(ticker);
   clearTimeout(pending);
+}
+
+function clusterWords({ role, nodes }: Cluster): string {
+  if (role === 'alone') return 'alone, without etcd';
+  return [role, ...nodes.map(({ node, present }) => `${node} ${present ? 'present' : 'absent'}`)].join(', ');
 }
 
 function lostWords({ contact, lastHeard, refusal }: Live): HTMLElement[] {

@@ -59,7 +59,14 @@ export interface Alarm {
   readonly acknowledged: { readonly by: string; readonly at: string } | null;
 }
 
+export interface Cluster {
+  readonly node: string;
+  readonly role: 'leader' | 'follower' | 'alone';
+  readonly nodes: readonly { readonly node: string; readonly present: boolean }[];
+}
+
 export interface Update {
+  readonly cluster?: Cluster;
   readonly profile: string;
   readonly timeZone: string;
   readonly at: string;

@@ -2,6 +2,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { ALARM_SEVERITIES } from '../../../rules/monitoring/alarms.ts';
 import type { CallRecord } from '../../../state/calls.ts';
+import type { Cluster, ClusterStatus } from '../../cluster/cluster.ts';
 import type { Core } from '../../core.ts';
 import { VERSION } from '../../version.ts';
 
@@ -18,6 +19,7 @@ export class Counters {
     collectDefaultMetrics({ register: this.#registry });
     for (const name of MISNAMED) this.#registry.removeSingleMetric(name);
     this.#gauges(core);
+    if (core.cluster) this.#cluster(core.cluster);
     this.#probes(core);
     this.#calls(core);
     const events = new Counter(this.#about('events_total', 'Events that the daemon put in the journal.', ['kind']));
@@ -37,7 +39,12 @@ export class Counters {
   }
 
   /** `read` gives its samples afresh at each scrape. */
-  #gauge(name: string, help: string, labels: string[], read: () => Iterable<readonly [string[], number]>): void {
+  #gauge(
+    name: string,
+    help: string,
+    labels: string[],
+    read: () => Iterable<readonly [readonly string[], number]>,
+  ): void {
     const gauge: Gauge = new Gauge({
       ...this.#about(name, help, labels),
       collect() {
@@ -74,6 +81,21 @@ export class Counters {
     );
     this.#gauge('outbox_backlog', 'Notices that a receiver has yet to take.', ['receiver'], () =>
       alarms.outbox.routes.map(({ receiver, backlog }) => [[receiver.name], backlog.size]),
+    );
+  }
+
+  #cluster(cluster: Cluster): void {
+    const status = (): ClusterStatus => cluster.status().cluster;
+    this.#gauge('cluster_role', 'The role that this node has.', ['node', 'role'], () =>
+      ['leader', 'follower', 'alone'].map((role) => [[cluster.node, role], Number(role === status().role)]),
+    );
+    this.#gauge('cluster_peer_present', 'Whether another node is present. Absent without etcd.', ['peer'], () =>
+      status().role === 'alone' ? [] : status().nodes.map(({ node, present }) => [[node], Number(present)]),
+    );
+    this.#gauge('cluster_peer_records_timestamp_seconds', "Up to when we have another node's records.", ['peer'], () =>
+      status().nodes.flatMap(({ node, recordsUntil }) =>
+        recordsUntil ? [[[node], Date.parse(recordsUntil) / 1000] as const] : [],
+      ),
     );
   }
 

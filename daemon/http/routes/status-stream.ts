@@ -51,7 +51,7 @@ async function feed(core: Core, view: View, stream: Stream): Promise<void> {
       reloaded = false;
       const ids = take(changed, (id) => changed.delete(id));
       const update = {
-        ...statusHead(core),
+        ...statusHead(core, view),
         connections: ids.flatMap((id) => core.fleet.connection(id) ?? []).map((each) => view.status(each)),
         removed: ids.filter((id) => !core.fleet.connection(id)),
         ...alarms.next(),

@@ -8,11 +8,42 @@ import { route, WATCHERS, type RouteGroup } from '../route.ts';
 import { alarmSchema, connectionParams, connectionSchema, time } from '../schemas.ts';
 import { serviceStatus } from '../service-status.ts';
 import { jsonList, jsonObject } from '../slices.ts';
+import type { View } from '../view.ts';
 
-const headSchema = z.object({ version: z.string(), profile: z.string(), timeZone: z.string(), at: time });
+const clusterSchema = z.object({
+  node: z.string(),
+  role: z.enum(['leader', 'follower', 'alone']),
+  leader: z.string().nullable(),
+  problem: z.string().nullable().describe('Why etcd is out of reach'),
+  nodes: z
+    .array(
+      z.object({
+        node: z.string(),
+        present: z.boolean(),
+        clockAheadMs: z.number().nullable(),
+        recordsUntil: time.nullable(),
+      }),
+    )
+    .readonly(),
+});
 
-export function statusHead({ config, clock }: Core): z.output<typeof headSchema> {
-  return { version: VERSION, profile: config.profile, timeZone: config.timeZone, at: isoTime(clock.utc()) };
+const headSchema = z.object({
+  version: z.string(),
+  profile: z.string(),
+  timeZone: z.string(),
+  at: time,
+  cluster: clusterSchema.optional(),
+});
+
+/** The cluster is no business of an answering point. */
+export function statusHead({ config, clock, cluster }: Core, view: View): z.output<typeof headSchema> {
+  return {
+    version: VERSION,
+    profile: config.profile,
+    timeZone: config.timeZone,
+    at: isoTime(clock.utc()),
+    ...(!view.own && cluster?.status()),
+  };
 }
 
 export const statusRoutes: RouteGroup = (api) => {
@@ -27,7 +58,7 @@ export const statusRoutes: RouteGroup = (api) => {
     answer: headSchema.extend({ connections: z.array(connectionSchema), alarms: z.array(alarmSchema) }),
     handle: ({ view }) =>
       jsonObject(
-        { ...statusHead(core), ...(!view.own && serviceStatus(core)) },
+        { ...statusHead(core, view), ...(!view.own && serviceStatus(core)) },
         {
           connections: jsonList(view.connections(), (connection) => view.status(connection)),
           alarms: jsonList(view.alarms(), (alarm) => view.alarm(alarm)),
