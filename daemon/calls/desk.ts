@@ -4,7 +4,7 @@ import { hasPriority } from '../../rules/profiles/facts/priority.ts';
 import type { Signalling } from '../../rules/profiles/facts/signalling.ts';
 import { PROFILES } from '../../rules/profiles/index.ts';
 import type { Profile } from '../../rules/profiles/profile.ts';
-import { addressedConnection, isEmergency, type Called } from '../../rules/routing/directory.ts';
+import { addressedConnection, isEmergency, numbersOf, type Called } from '../../rules/routing/directory.ts';
 import { NO_VERDICT, type Verdict } from '../../rules/routing/policies/evaluate.ts';
 import type { Rule } from '../../rules/routing/policies/policy.ts';
 import { routeCall, takesCalls, type CallRoute } from '../../rules/routing/route.ts';
@@ -141,7 +141,7 @@ export class Desk {
     if (called) {
       const emergency = isEmergency(this.profile, called);
       const addressed = called.kind === 'urn' && emergency ? this.#addressOfUrn(request, called) : this.#lookUp(called);
-      if (addressed !== null || emergency) return { request, called, addressed };
+      if (addressed !== null || emergency) return { request, called, addressed: addressed ?? this.#namesake(called) };
     }
     return refusal(404, 'not an emergency number');
   }
@@ -219,6 +219,16 @@ export class Desk {
 
   #lookUp(called: Called | undefined): string | null {
     return called ? addressedConnection(this.profile, this.#config.directory, called) : null;
+  }
+
+  /** Our choice: rather than go nowhere, a call goes to the connection that has its service under another name. */
+  #namesake(called: Called): string | null {
+    const { fallbacks, directory } = this.#config;
+    const { generalNumbers = [] } = this.profile;
+    const numbers = called.kind === 'urn' ? generalNumbers : numbersOf(this.profile, called);
+    const general = numbers.some((number) => generalNumbers.some((each) => number.startsWith(each)));
+    if (!general || fallbacks.has('defaultDestination')) return null;
+    return [...generalNumbers, 'urn:service:sos'].map((key) => directory.get(key)).find(Boolean) ?? null;
   }
 
   /** The connection that a URI in a header stands for. */

@@ -1,6 +1,6 @@
 import type { BodyPart, Entry, Signalling } from '../../rules/profiles/facts/signalling.ts';
 import type { Called } from '../../rules/routing/directory.ts';
-import { listValues, parseAddress, parseVia } from '../sip/fields.ts';
+import { listValues, parseAddress, parseVia, split } from '../sip/fields.ts';
 import { headerName, type Request } from '../sip/message.ts';
 import { bodyParts } from './body-parts.ts';
 import { calledBy } from './called.ts';
@@ -11,19 +11,25 @@ const MAX_ENTRIES = 64;
 export function signallingOf(request: Request, called: Called, connectionNumber: string | undefined): Signalling {
   let parts: BodyPart[] | undefined;
   let viaHosts: string[] | undefined;
+  let byName: Map<string, string[]> | undefined;
+  // A policy may ask for a thousand names.
+  const headers = (name: string): readonly string[] => (byName ??= valuesByName(request)).get(headerName(name)) ?? [];
   return {
     uri: request.uri,
     called,
     connectionNumber,
-    headers(name) {
-      const long = headerName(name);
-      return request.headers.filter((each) => each.name === long).map(({ value }) => value);
-    },
-    values: (name) => listValues(request, headerName(name)),
+    headers,
+    values: (name) => headers(name).flatMap((value) => split(value, ',').filter(Boolean)),
     entries: (name) => listValues(request, name).slice(0, MAX_ENTRIES).map(entryOf),
     viaHosts: () => (viaHosts ??= listValues(request, 'via').flatMap((via) => parseVia(via)?.host.toLowerCase() ?? [])),
     parts: () => (parts ??= bodyParts(request)),
   };
+}
+
+function valuesByName({ headers }: Request): Map<string, string[]> {
+  const byName = new Map<string, string[]>();
+  for (const { name, value } of headers) if (!byName.get(name)?.push(value)) byName.set(name, [value]);
+  return byName;
 }
 
 function entryOf(value: string): Entry {

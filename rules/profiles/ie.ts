@@ -1,6 +1,6 @@
 // The ECAS specification "Mobile Location Information, Part I: Transfer", issue 5.2.
 import { byPrefix } from './by-prefix.ts';
-import { accessNetworks, mobileNetwork } from './facts/access-network.ts';
+import { accessNetworks, mobileNetwork, withinNetwork } from './facts/access-network.ts';
 import type { Evidence, NationalFacts } from './facts/facts.ts';
 import type { Sighting } from './facts/place.ts';
 import type { Profile } from './profile.ts';
@@ -8,10 +8,17 @@ import type { Profile } from './profile.ts';
 /** 4.1: the short code, MCC and MNC, then five digits each of location area and cell. */
 const MOBILE_NUMBER = /^\d{3}(272)(\d\d)(\d*)$/;
 
+/** 4.3 reserves 65533 65534 for Wi-Fi, and the example in 3.3 has 65535 65534. A header may have them in hexadecimal. */
+const WIFI_CELL = /^(6553[35]65534|FFF[DF]FFFE)$/;
+
+function cellInHeader(sighting: Sighting): Sighting {
+  const { by, place } = sighting;
+  return place && WIFI_CELL.test(withinNetwork(place)) ? { by, verdict: 'wifi', access: 'wifi' } : sighting;
+}
+
 function cellInNumber(mcc: string, mnc: string, digits: string): Sighting {
   const by = 'called-number';
-  // 4.3 reserves 65533 65534 for Wi-Fi, and the example in 3.3 has 65535 65534.
-  if (/^6553[35]65534$/.test(digits)) return { by, verdict: 'wifi', access: 'wifi' };
+  if (WIFI_CELL.test(digits)) return { by, verdict: 'wifi', access: 'wifi' };
   if (digits === '' || digits === '0000000000') {
     return { by, verdict: 'missing', access: 'mobile', problem: 'the network has no cell to give (ECAS 4.4)' };
   }
@@ -26,7 +33,8 @@ function cellInNumber(mcc: string, mnc: string, digits: string): Sighting {
 function read({ numbers, networks, provider }: Evidence): NationalFacts {
   const [, mcc, mnc = '', digits = ''] = numbers.map((number) => MOBILE_NUMBER.exec(number)).find(Boolean) ?? [];
   const sighting = mcc === undefined ? undefined : cellInNumber(mcc, mnc, digits);
-  const cell = sighting?.place ?? networks.find(({ place }) => place)?.place;
+  const cells = networks.map(cellInHeader);
+  const cell = sighting?.place ?? cells.find(({ verdict }) => verdict === 'provided')?.place;
   const area = cell?.lac ?? cell?.tac;
   const code = numbers[0]?.slice(0, 3);
   return {
@@ -34,6 +42,7 @@ function read({ numbers, networks, provider }: Evidence): NationalFacts {
     origin: mcc === undefined ? (mobileNetwork(networks) ?? provider) : mcc + mnc,
     area: typeof area === 'string' ? area : undefined,
     sighting,
+    networks: cells,
   };
 }
 
@@ -43,7 +52,11 @@ export const ie: Profile = {
   timeZone: 'Europe/Dublin',
   // The short code may be followed by the digits of a cell or of a network.
   emergencyNumbers: /^(112|99[1279])\d*$/,
+  generalNumbers: ['112', '999'],
   read,
   // 3.2: SS7 has no room for the hexadecimal digits of such a cell.
-  needsSip: (call) => accessNetworks(call).some(({ place, technology }) => place && /[45]g/.test(technology ?? '')),
+  needsSip: (call) =>
+    accessNetworks(call)
+      .map(cellInHeader)
+      .some(({ verdict, technology }) => verdict === 'provided' && /[45]g/.test(technology ?? '')),
 };

@@ -22,6 +22,8 @@ export interface Profile {
   nationalForm(number: string): string;
   /** Matches the national form of an emergency number. Its first group is the part that tells no caller's place. */
   readonly emergencyNumbers: RegExp;
+  /** The numbers that ask for the same as `urn:service:sos`, where a connection can have one as its own. */
+  readonly generalNumbers?: readonly string[];
   /** The look-up key for a connection's `number`, or undefined if the profile has no such number. */
   key(number: string): string | undefined;
   /** Says what a connection's `number` looks like. */

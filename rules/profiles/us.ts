@@ -1,4 +1,5 @@
 import { N6_TIMINGS } from '../monitoring/timings.ts';
+import { isEmergency } from '../routing/directory.ts';
 import { byPrefix } from './by-prefix.ts';
 import { mobileNetwork } from './facts/access-network.ts';
 import type { Profile } from './profile.ts';
@@ -8,6 +9,7 @@ export const us: Profile = {
   name: 'us',
   timeZone: 'America/New_York',
   emergencyNumbers: /^(911)$/,
+  generalNumbers: ['911'],
   // ATIS-0500032 clause 15: six sendings, given up at 6.3 s.
   timings: { ...N6_TIMINGS, inviteTimeout: 6300 },
   timingClauses: { inviteTimeout: 'ATIS-0500032 clause 15' },
@@ -18,5 +20,8 @@ export const us: Profile = {
   // 9.6.1.
   resourcePriority: 'esnet.1',
   // There is one emergency number, and `urn:service:sos` stands for it.
-  read: ({ provider, networks }) => ({ service: '911', origin: provider ?? mobileNetwork(networks) }),
+  read: ({ call, numbers, provider, networks }) => ({
+    service: numbers.length > 0 || isEmergency(us, call.called) ? '911' : undefined,
+    origin: provider ?? mobileNetwork(networks),
+  }),
 };

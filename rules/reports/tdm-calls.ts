@@ -1,5 +1,5 @@
 // Which records are calls to 112 or 117, over which trunk, and which records are of one and the same call.
-import { pt } from '../profiles/pt.ts';
+import { pt, readNumber } from '../profiles/pt.ts';
 
 export const TDM_SERVICES = ['112', 'ecall-manual', 'ecall-automatic', '117'] as const;
 export type TdmService = (typeof TDM_SERVICES)[number];
@@ -19,18 +19,18 @@ export function emergencyNumber(called: string): string | undefined {
 
 export interface Dialled {
   readonly service: TdmService;
-  /** The network group `2xy` of ANACOM's annex. Our choice: an eCall's xy is read the same way. */
+  /** The network group `2xy` of ANACOM's annex. */
   readonly origin: string | null;
 }
 
 export function dialled(called: string): Dialled | undefined {
   const number = emergencyNumber(called);
   if (number === undefined) return undefined;
-  const origin = /^\d{6}$/.test(number) ? `2${number.slice(4)}` : null;
-  const urn = SOS.exec(number)?.[1];
-  if (urn === 'manual' || number.startsWith('1126')) return { service: 'ecall-manual', origin };
-  if (urn === 'automatic' || number.startsWith('1127')) return { service: 'ecall-automatic', origin };
-  return { service: number.startsWith('117') ? '117' : '112', origin };
+  const trigger = SOS.exec(number)?.[1];
+  if (trigger !== undefined)
+    return { service: trigger === 'manual' ? 'ecall-manual' : 'ecall-automatic', origin: null };
+  const { service, group = null } = readNumber(number);
+  return { service, origin: group };
 }
 
 export interface TrunkRule {

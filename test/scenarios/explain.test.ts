@@ -71,6 +71,10 @@ test.for([
   ['a margin', (text) => text.replace(/^/gm, '    ')],
   ["ngrep's dots", (text) => `U 192.0.2.9:5060 -> 192.0.2.1:5060 #1\n${text.replaceAll('\n', '.\n')}`],
   ['a log in JSON', (text) => JSON.stringify({ message: text.replaceAll('\n', '\r\n') })],
+  ["Go's JSON", (text) => JSON.stringify(text).replaceAll('<', '\\u003c').replaceAll('>', '\\u003e')],
+  ["PHP's JSON", (text) => JSON.stringify(text).replaceAll('/', '\\/')],
+  ["rsyslog's escapes", (text) => `Mar  1 10:00:00 sbc proxy[1]: ${text.replaceAll('\n', '#015#012')}`],
+  ["a pager's ^M", (text) => text.replaceAll('\n', '^M\n')],
   [
     'other messages around it',
     (text) => `OPTIONS sip:a SIP/2.0\nTo: a\n\n12:00:01 recv ${text}\nSIP/2.0 100 Trying\nTo: b\n`,
@@ -86,7 +90,7 @@ test.for([
   expect(read(INVITE)[2]).toHaveLength(2);
 });
 
-test('a binary body keeps its bytes', () => {
-  const bytes = message('INVITE tel:112 SIP/2.0', [MULTIPART], multipart(['application/isup', iam(10)]));
-  expect(bodyParts(inviteIn(bytes, 'trace'))[0]!.content).toBe(iam(10).toString('latin1'));
+test.for([iam(10), Buffer.from([1, 10, 32, 10, 14, 0])])('a binary body keeps its bytes', (isup) => {
+  const bytes = message('INVITE tel:112 SIP/2.0', [MULTIPART], multipart(['application/isup', isup]));
+  expect(bodyParts(inviteIn(bytes, 'trace'))[0]!.content).toBe(isup.toString('latin1'));
 });

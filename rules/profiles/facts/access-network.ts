@@ -34,15 +34,22 @@ function cellOf(id: string, technology: Technology | undefined): Place | undefin
   return country === undefined ? undefined : { shape: 'cell', mcc: country, mnc: network, cell: rest };
 }
 
+/** The name of a cell after its MCC and MNC. */
+export function withinNetwork({ lac, tac, ci, eci, nci, cell }: Place): string {
+  return [lac, tac, ci, eci, nci, cell].filter((part) => typeof part === 'string').join('');
+}
+
 function sightingOf({ uri: type, params }: Entry): Sighting {
   const [, access, technology] = KINDS.find(([pattern]) => pattern.test(type)) ?? [];
   const known = { by: 'access-network', access, technology } as const;
   const id = params.get('utran-cell-id-3gpp') ?? params.get('cgi-3gpp') ?? params.get('utran-sai-3gpp');
   if (id !== undefined) {
     const place = cellOf(unquoted(id).replaceAll(' ', '').toUpperCase(), technology);
-    return place
-      ? { ...known, verdict: 'provided', place }
-      : { ...known, verdict: 'error', problem: 'the name of the cell cannot be read' };
+    if (!place) return { ...known, verdict: 'error', problem: 'the name of the cell cannot be read' };
+    if (!/^0+$/.test(withinNetwork(place))) return { ...known, verdict: 'provided', place };
+    const { mcc, mnc } = place;
+    const network = mcc === '000' ? {} : { place: { shape: 'network', mcc, mnc } };
+    return { ...known, verdict: 'missing', problem: 'its cell is all zeros', ...network };
   }
   if (access === 'wifi') return { ...known, verdict: 'wifi' };
   // A line's identifier is no location to an answering point.

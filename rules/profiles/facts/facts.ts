@@ -5,7 +5,7 @@ import { accessNetworks } from './access-network.ts';
 import { additionalData } from './additional-data.ts';
 import { geolocations } from './geolocation.ts';
 import type { Access, LocationMeans, LocationVerdict, Sighting, Technology } from './place.ts';
-import { unquoted, type Signalling } from './signalling.ts';
+import { characters, unquoted, type Signalling } from './signalling.ts';
 
 export type Service =
   '112' | '110' | '117' | '999' | '911' | 'ecall' | 'ecall-manual' | 'ecall-automatic' | 'test' | 'emergency';
@@ -26,6 +26,8 @@ export interface NationalFacts {
   readonly origin: string | undefined;
   readonly area?: string | undefined;
   readonly sighting?: Sighting | undefined;
+  /** In place of the evidence's, where the country gives some cells a meaning. */
+  readonly networks?: readonly Sighting[];
 }
 
 export interface CallFacts {
@@ -58,7 +60,11 @@ export function readFacts(profile: Profile, call: Signalling): CallFacts {
   const networks = accessNetworks(call);
   const blocks = additionalData(call);
   const national = profile.read({ call, numbers, networks, provider: blocks.provider ?? chargedOperator(call) });
-  const sightings = [...(national.sighting ? [national.sighting] : []), ...geolocations(call), ...networks];
+  const sightings = [
+    ...(national.sighting ? [national.sighting] : []),
+    ...geolocations(call),
+    ...(national.networks ?? networks),
+  ];
 
   const kind = addressees.map(ecallByUrn).find(Boolean);
   const service = (kind === 'ecall' ? undefined : kind) ?? blocks.ecall ?? kind ?? national.service ?? 'emergency';
@@ -70,7 +76,11 @@ export function readFacts(profile: Profile, call: Signalling): CallFacts {
     service: test ? 'test' : service,
     ecall: service.startsWith('ecall'),
     test,
-    origin: national.origin?.replace(/\p{Cc}/gu, ' ').slice(0, LONGEST_ORIGIN) || null,
+    origin:
+      national.origin
+        ?.slice(0, LONGEST_ORIGIN)
+        .replace(/[\p{Cc}\p{Cf}\p{Cs}]/gu, ' ')
+        .trim() || null,
     area: national.area ?? null,
     location: best?.verdict ?? 'missing',
     locationBy: best?.by ?? null,
@@ -93,5 +103,5 @@ function ecallByUrn(called: Called | undefined): Service | undefined {
 /** ATIS-0500032 9.1 expects P-Charging-Vector to name the carrier. */
 function chargedOperator(call: Signalling): string | undefined {
   const operator = call.entries('p-charging-vector')[0]?.params.get('orig-ioi');
-  return operator && unquoted(operator);
+  return operator && characters(unquoted(operator));
 }

@@ -1,5 +1,5 @@
 // The Geolocation header (RFC 6442): a PIDF-LO in the body, or a reference, which we never follow.
-import { onEarth, type Sighting } from './place.ts';
+import { firstPosition, isReal, type Sighting } from './place.ts';
 import type { BodyPart, Signalling } from './signalling.ts';
 import { skim } from './xml.ts';
 
@@ -7,20 +7,19 @@ const MAX_LOCATIONS = 8;
 
 /** RFC 5139: the elements that place an address more closely than a state does. */
 const ADDRESS_ELEMENTS = ['A2', 'A3', 'A4', 'A5', 'A6', 'RD', 'PC', 'LMK'];
+const POSITION_ELEMENTS = ['pos', 'posList', 'coordinates'];
 
 function inBody({ content }: BodyPart): Sighting {
   const unusable = (problem: string): Sighting => ({ by: 'pidf-lo', verdict: 'error', problem });
   const skimmed = skim(content);
   if ('problem' in skimmed) return unusable(skimmed.problem);
-  const { texts } = skimmed;
-  const coordinates = texts.get('pos') ?? texts.get('posList');
-  const [latitude = NaN, longitude = NaN] = coordinates?.split(' ', 2).map(Number) ?? [];
-  // 0, 0 is what a device sends that has no fix.
-  const placed = onEarth({ latitude, longitude }) && (latitude !== 0 || longitude !== 0);
-  if (placed || ADDRESS_ELEMENTS.some((name) => texts.has(name))) {
+  const { groups } = skimmed;
+  const positions = groups.flatMap((texts) => POSITION_ELEMENTS.flatMap((name) => texts.get(name)?.[0] ?? []));
+  const addressed = groups.some((texts) => ADDRESS_ELEMENTS.some((name) => texts.has(name)));
+  if (addressed || positions.map(firstPosition).some(isReal)) {
     return { by: 'pidf-lo', verdict: 'provided', pidf: content };
   }
-  return unusable(coordinates === undefined ? 'it holds no position and no address' : 'its position is not a real one');
+  return unusable(positions.length === 0 ? 'it holds no position and no address' : 'its position is not a real one');
 }
 
 /** RFC 2392: a `cid:` URL is a Content-ID with %-escapes. */

@@ -30,6 +30,18 @@ export interface Sighting {
   readonly pidf?: string;
 }
 
-export function onEarth({ latitude, longitude }: Position): boolean {
-  return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180;
+/** 0, 0 is what a device or a network sends that has no fix. */
+export function isReal({ latitude, longitude }: Position): boolean {
+  return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 && (latitude !== 0 || longitude !== 0);
+}
+
+/** The first position in GML: in decimal degrees (RFC 5491), or as `37:46:30N 122:25:10W` (RFC 4119). */
+export function firstPosition(text: string): Position {
+  const [latitude = NaN, longitude = NaN] = text.split(/\s+/, 2).map((angle) => {
+    const [, degrees, minutes, seconds, side] = /^(\d+):(\d\d?):(\d\d?(?:\.\d+)?)([NSEW])$/.exec(angle) ?? [];
+    if (side === undefined) return Number(angle);
+    const value = Math.round((Number(degrees) + Number(minutes) / 60 + Number(seconds) / 3600) * 1e6) / 1e6;
+    return side === 'S' || side === 'W' ? -value : value;
+  });
+  return { latitude, longitude };
 }

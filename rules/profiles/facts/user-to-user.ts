@@ -1,5 +1,5 @@
 // TR Notruf annex N3-A: the User-to-User header holds the parameter in hexadecimal, from octet 3 on.
-import { onEarth, type Access, type Place, type Position, type Sighting } from './place.ts';
+import { isReal, type Access, type Place, type Position, type Sighting } from './place.ts';
 import { unquoted, type Signalling } from './signalling.ts';
 
 export interface UserToUser {
@@ -47,42 +47,51 @@ function position(octets: Octets, at: number): Position {
 /** ETSI TS 101 109 6.2. */
 const uncertainty = (code: number): number => rounded(10 * (1.1 ** (code & 0x7f) - 1), 1);
 
-const point = (octets: Octets): Place => ({ shape: 'point', ...position(octets, 7) });
-
-function ellipse(octets: Octets): Place {
-  return {
-    shape: 'ellipse',
-    ...position(octets, 7),
-    semiMajorAxis: uncertainty(octets.number(13)),
-    semiMinorAxis: uncertainty(octets.number(14)),
-    orientation: octets.number(15),
-    confidence: octets.number(16) & 0x7f,
-  };
+function point(octets: Octets, at = position(octets, 7)): Place | undefined {
+  return isReal(at) ? { shape: 'point', ...at } : undefined;
 }
 
-function arc(octets: Octets, centre = position(octets, 7)): Place {
+function ellipse(octets: Octets): Place | undefined {
+  const centre = point(octets);
+  return (
+    centre && {
+      ...centre,
+      shape: 'ellipse',
+      semiMajorAxis: uncertainty(octets.number(13)),
+      semiMinorAxis: uncertainty(octets.number(14)),
+      orientation: octets.number(15),
+      confidence: octets.number(16) & 0x7f,
+    }
+  );
+}
+
+function arc(octets: Octets, at?: Position): Place | undefined {
+  const centre = point(octets, at);
   const innerRadius = 5 * octets.number(13, 14);
-  return {
-    shape: 'arc',
-    ...centre,
-    innerRadius,
-    outerRadius: innerRadius + uncertainty(octets.number(15)),
-    startAngle: 2 * octets.number(16),
-    openingAngle: 2 * (octets.number(17) + 1),
-    confidence: octets.number(18) & 0x7f,
-  };
+  return (
+    centre && {
+      ...centre,
+      shape: 'arc',
+      innerRadius,
+      outerRadius: rounded(innerRadius + uncertainty(octets.number(15)), 1),
+      startAngle: 2 * octets.number(16),
+      openingAngle: 2 * (octets.number(17) + 1),
+      confidence: octets.number(18) & 0x7f,
+    }
+  );
 }
 
 function polygon(octets: Octets): Place | undefined {
   const corners = octets.number(7) & 0x0f;
   if (corners < 3 || octets.last < 7 + 6 * corners) return undefined;
-  return { shape: 'polygon', points: Array.from({ length: corners }, (_, index) => position(octets, 8 + 6 * index)) };
+  const points = Array.from({ length: corners }, (_, index) => position(octets, 8 + 6 * index));
+  return points.every(isReal) ? { shape: 'polygon', points } : undefined;
 }
 
 /** N3-A.6.2. */
 function address(octets: Octets): Place | undefined {
   const postcode = octets.digits(7, 9).slice(0, 5);
-  if (!/^\d{5}$/.test(postcode)) return undefined;
+  if (!/^(?!0{5})\d{5}$/.test(postcode)) return undefined;
   const text = (first: number, last: number): string => {
     let letters = '';
     for (let at = first; at <= last; at++) letters += String.fromCharCode(octets.number(at) & 0x7f);
@@ -92,11 +101,12 @@ function address(octets: Octets): Place | undefined {
   return { shape: 'address', postcode, street: text(13, Math.min(octets.last, 33)), houseNumber };
 }
 
-/** N3-A.6.3.3. A D in front marks an LTE cell. */
-function cellName(octets: Octets): Record<string, string> {
-  if (octets.last < 26) return {};
+/** N3-A.6.3.3. A D in front marks an LTE cell. Undefined for filling, and for the areas that N3-A.6.3.3.2 forbids. */
+function cellName(octets: Octets): Record<string, string> | undefined {
+  if (octets.last < 26) return undefined;
   const cell = octets.digits(23, 26);
   const network = { mcc: octets.digits(20, 21).slice(0, 3), mnc: octets.digits(22) };
+  if (!/^[1-9]\d{4}$/.test(network.mcc + network.mnc) || /^(0000|FFFE|D0{7})/.test(cell)) return undefined;
   return cell.startsWith('D')
     ? { ...network, eci: cell.slice(1) }
     : { ...network, lac: cell.slice(0, 4), ci: cell.slice(4) };
@@ -113,18 +123,11 @@ function sexagesimal(octets: Octets, latitudeAt: number, longitudeAt: number): P
 
 function cell(octets: Octets): Place | undefined {
   const name = cellName(octets);
-  return /^\d{5}$/.test(`${name.mcc ?? ''}${name.mnc ?? ''}`) ? { shape: 'cell', ...name } : undefined;
+  return name && { shape: 'cell', ...name };
 }
 
-function coverage(octets: Octets): Place | undefined {
-  const mast = sexagesimal(octets, 7, 10);
-  return onEarth(mast) ? arc(octets, mast) : undefined;
-}
-
-function reference(octets: Octets): Place | undefined {
-  const centre = sexagesimal(octets, 10, 7);
-  return onEarth(centre) ? { shape: 'point', ...centre } : undefined;
-}
+const coverage = (octets: Octets): Place | undefined => arc(octets, sexagesimal(octets, 7, 10));
+const reference = (octets: Octets): Place | undefined => point(octets, sexagesimal(octets, 10, 7));
 
 type Form = readonly [of: string, access: Access, lastOctet: number, read: (octets: Octets) => Place | undefined];
 
@@ -158,12 +161,12 @@ function sightingIn(octets: Octets): Sighting {
   if (!form) return unusable(`table N3-1 has no form ${code.toString(16).toUpperCase().padStart(2, '0')}`);
   const [of, access, lastOctet, read] = form;
   if (octets.last < lastOctet) return unusable(`it ends at octet ${octets.last} of ${lastOctet}`, access);
-  const found = read(octets);
-  if (!found) return unusable('its digits make no location', access);
   // Only a polygon and an address reach into the octets of the cell's name.
-  const name = access === 'mobile' && read !== polygon ? cellName(octets) : {};
-  const technology = 'eci' in name ? '4g' : undefined;
-  return { by: 'user-to-user', verdict: 'provided', access, technology, place: { ...found, of, ...name } };
+  const name = access === 'mobile' && read !== polygon ? cellName(octets) : undefined;
+  const found = read(octets);
+  if (!found && !name) return unusable('its digits make no location', access);
+  const place = found ? { ...found, of, ...name } : { shape: 'cell', of: 'cell', ...name };
+  return { by: 'user-to-user', verdict: 'provided', access, technology: name?.eci ? '4g' : undefined, place };
 }
 
 export function userToUser(call: Signalling): UserToUser | undefined {

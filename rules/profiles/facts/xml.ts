@@ -11,15 +11,15 @@ const SECTIONS = [
 
 const TAG = /<(\/?)([^\s<>/"']+)(?:\s(?:[^<>"']|"[^<"]*"|'[^<']*')*|\/)?>/y;
 
-/**
- * The first text in each element, by the element's name without its prefix; or why the document is not read.
- * It takes time linear in the size.
- */
-export function skim(xml: string): { readonly texts: ReadonlyMap<string, string> } | { readonly problem: string } {
+/** The children of one element that hold text, by their names without a prefix. */
+export type Texts = ReadonlyMap<string, readonly string[]>;
+
+/** The texts of each element that has any, or why the document is not read. It takes time linear in the size. */
+export function skim(xml: string): { readonly groups: readonly Texts[] } | { readonly problem: string } {
   if (xml.length > MAX_XML_BYTES) return { problem: `its XML is larger than ${MAX_XML_BYTES / 1024} kB` };
   const malformed = { problem: 'its XML is not well-formed' };
-  const texts = new Map<string, string>();
-  const open: string[] = [];
+  const groups: Texts[] = [];
+  const open: { name: string; texts?: Map<string, string[]> }[] = [];
   let text = '';
   for (let from = 0, at = xml.indexOf('<'); at !== -1; at = xml.indexOf('<', from)) {
     text += xml.slice(from, at);
@@ -37,16 +37,20 @@ export function skim(xml: string): { readonly texts: ReadonlyMap<string, string>
     if (name === undefined) return malformed;
     from = TAG.lastIndex;
     if (closing) {
-      if (open.pop() !== name) return malformed;
+      if (open.pop()?.name !== name) return malformed;
       const value = text === '' ? '' : text.replace(/[ \t\r\n]+/g, ' ').replace(/^ | $/g, '');
-      const local = value === '' ? '' : name.slice(name.indexOf(':') + 1);
-      if (value !== '' && !texts.has(local)) texts.set(local, value);
-    } else if (xml[from - 2] !== '/' && open.push(name) > MAX_XML_DEPTH) {
+      const parent = open.at(-1);
+      if (value !== '' && parent) {
+        if (!parent.texts) groups.push((parent.texts = new Map<string, string[]>()));
+        const local = name.slice(name.indexOf(':') + 1);
+        if (!parent.texts.get(local)?.push(value)) parent.texts.set(local, [value]);
+      }
+    } else if (xml[from - 2] !== '/' && open.push({ name }) > MAX_XML_DEPTH) {
       return { problem: `its XML is nested deeper than ${MAX_XML_DEPTH}` };
     }
     text = '';
   }
-  return open.length === 0 ? { texts } : malformed;
+  return open.length === 0 ? { groups } : malformed;
 }
 
 const PREDEFINED: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };

@@ -24,11 +24,28 @@ export interface Situation {
 /** 3GPP TS 24.229 7.2A.20: what a call without `verstat` amounts to. */
 const NOT_VERIFIED = 'no-tn-validation';
 
+/** A caller chooses how long a header is, and every rule may search it. */
+const LONGEST_SEARCHED = 4096;
+
+/** Texts of a call in lower case, in a form that costs a rule the same however many there are. */
+interface Compared {
+  readonly values: ReadonlySet<string>;
+  readonly searched: string;
+}
+
+function compared(texts: readonly string[], members: readonly string[] = []): Compared {
+  const lower = (text: string): string => characters(text).toLowerCase();
+  const whole = texts.map(lower);
+  return { values: new Set([...whole, ...members.map(lower)]), searched: whole.join('\n').slice(0, LONGEST_SEARCHED) };
+}
+
 export class Examination {
   readonly #situation: Situation;
-  readonly #headers = new Map<string, readonly string[]>();
+  readonly #headers = new Map<string, Compared>();
   #streams: Stream[] | undefined;
-  #requestUri: string | undefined;
+  #sources: Compared | undefined;
+  #requestUri: Compared | undefined;
+  #queue: Compared | undefined;
   #verification: string | undefined;
   #unusableLocation: boolean | undefined;
 
@@ -55,16 +72,17 @@ export class Examination {
         return within(test.period, situation.at, situation.zoneOffset);
       case 'header':
         if (test.operator !== 'IS') return among(this.#header(test.field), test);
-        return test.content === 'missing' ? this.#header(test.field).length === 0 : this.#erroneous(test.field);
+        return test.content === 'missing' ? this.#header(test.field).values.size === 0 : this.#erroneous(test.field);
       case 'source':
-        return among(call.viaHosts(), test);
+        return among((this.#sources ??= compared(call.viaHosts())), test);
       case 'request-uri':
-        return among([(this.#requestUri ??= call.uri.toLowerCase())], test);
+        return among((this.#requestUri ??= compared([call.uri])), test);
       case 'next-hop':
-        if (test.operator === 'SS') return among(situation.nextHopNames(), test);
+        if (test.operator === 'SS') return situation.nextHopNames().some((name) => name.includes(test.content));
         return situation.target(test.content) === situation.addressed;
       case 'incoming-queue':
-        return test.operator === 'SS' ? among([situation.incomingQueue()], test) : situation.cameBy(test.content);
+        if (test.operator === 'EQ') return situation.cameBy(test.content);
+        return among((this.#queue ??= compared([situation.incomingQueue()])), test);
       case 'verification':
         return (this.#verification ??= this.#verstat()) === test.content;
       case 'queue-state':
@@ -81,36 +99,29 @@ export class Examination {
   }
 
   /** Each header of the name as a whole, and each member of a list. */
-  #header(name: string): readonly string[] {
-    let values = this.#headers.get(name);
-    if (!values) {
-      const { call } = this.#situation;
-      values = [...new Set([...call.headers(name), ...call.values(name)])].map((each) =>
-        characters(each).toLowerCase(),
-      );
-      this.#headers.set(name, values);
-    }
-    return values;
+  #header(name: string): Compared {
+    const { call } = this.#situation;
+    let found = this.#headers.get(name);
+    if (!found) this.#headers.set(name, (found = compared(call.headers(name), call.values(name))));
+    return found;
   }
 
   #erroneous(name: string): boolean {
-    const values = this.#header(name);
-    if (name !== 'geolocation' || values.length === 0) return values.includes('');
+    const { values } = this.#header(name);
+    if (name !== 'geolocation' || values.size === 0) return values.has('');
     return (this.#unusableLocation ??= !geolocations(this.#situation.call).some(
       ({ verdict }) => verdict === 'provided',
     ));
   }
 
   #verstat(): string {
-    const identities = [...this.#header('p-asserted-identity'), ...this.#header('from')];
+    const identities = [...this.#header('p-asserted-identity').values, ...this.#header('from').values];
     // Not in the display name, which the caller chooses.
     const found = identities.map((value) => /;verstat=([\w-]+)/.exec(value.slice(value.lastIndexOf('<') + 1))?.[1]);
     return found.find(Boolean) ?? NOT_VERIFIED;
   }
 }
 
-function among(values: readonly string[], { operator, content }: { operator: string; content: string }): boolean {
-  if (operator === 'EQ') return values.includes(content);
-  for (const value of values) if (value.includes(content)) return true;
-  return false;
+function among({ values, searched }: Compared, { operator, content }: { operator: string; content: string }): boolean {
+  return operator === 'EQ' ? values.has(content) : searched.includes(content);
 }

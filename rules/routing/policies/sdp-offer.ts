@@ -5,6 +5,10 @@ import type { Members } from './members.ts';
 /** NENA's name for each kind, and the media of SDP that count as it. */
 const KINDS = { Audio: ['audio'], Video: ['video'], Rtt: ['text'], Im: ['message'], Text: ['text', 'message'] };
 
+/** A caller chooses how many there are, and every rule may go through them. */
+const MAX_STREAMS = 16;
+const MAX_LANGUAGES = 32;
+
 export interface Stream {
   readonly media: string;
   /** In the caller's order of preference. */
@@ -39,20 +43,26 @@ export function readMediaWanted(members: Members): MediaWanted[] {
 
 export function offeredStreams(parts: readonly BodyPart[]): Stream[] {
   const sdp = parts.find(({ type }) => type === 'application/sdp')?.content.toLowerCase() ?? '';
-  return sdp.split(/^(?=m=)/m).flatMap((section) => {
+  let room = MAX_LANGUAGES;
+  return sdp.split(/^(?=m=)/m, 1 + MAX_STREAMS).flatMap((section) => {
     // Port 0 withdraws a stream (RFC 3264).
     const media = /^m=(\w+) +[1-9]/.exec(section)?.[1];
+    if (media === undefined) return [];
     const tags = [...section.matchAll(/^a=hlang-(?:send|recv):(.*)/gm)].flatMap(([, list = '']) => list.split(' '));
-    return media === undefined ? [] : [{ media, languages: tags.filter(Boolean) }];
+    const languages = [...new Set(tags.filter(Boolean))].slice(0, room);
+    room -= languages.length;
+    return [{ media, languages }];
   });
 }
 
 export function offers(streams: readonly Stream[], { media, languages, favourite }: MediaWanted): boolean {
-  const ofKind = streams.filter((stream) => media.includes(stream.media));
-  if (!languages) return ofKind.length > 0;
-  for (const tag of ofKind.flatMap((stream) => stream.languages)) {
-    const best = languages.find((language) => tag === language || tag.startsWith(`${language}-`));
-    if (best !== undefined) return best === (favourite ?? best);
+  for (const stream of streams) {
+    if (!media.includes(stream.media)) continue;
+    if (!languages) return true;
+    for (const tag of stream.languages) {
+      const best = languages.find((language) => tag.startsWith(language) && (tag[language.length] ?? '-') === '-');
+      if (best !== undefined) return best === (favourite ?? best);
+    }
   }
   return false;
 }

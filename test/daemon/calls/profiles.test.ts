@@ -54,6 +54,21 @@ describe('us', () => {
   });
 });
 
+test.for([
+  ['us', '911', 'urn:service:sos'],
+  ['us', 'urn:service:sos', '911'],
+  ['ie', '112', '999272010301132400'],
+  ['pt', '112', 'urn:service:sos.ecall.manual'],
+])(
+  '%s: the connection %s gets a call to %s, unless there is a default destination',
+  async ([profile, number, called]) => {
+    const rig = await numbered(number).start({ profile });
+    expect((await ring(rig, [], called)).reached()).toEqual([rig.koeln]);
+    await rig.reload({ profile, defaultDestination: rig.essen.uri });
+    expect((await ring(rig, [], called)).reached()).toEqual([rig.essen]);
+  },
+);
+
 test('ie: a call with a 4G cell prefers a SIP substitute, and takes one over TDM rather than none', async () => {
   const rig = numbered('112');
   Object.assign(rig.connections[1]!, { isdn: true, substitute: 'essen' });

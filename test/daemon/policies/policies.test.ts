@@ -76,6 +76,25 @@ describe('conditions', () => {
     expect(await rig.where(headers, text)).toBe(holds ? 'essen koeln bonn' : 'koeln bonn');
   });
 
+  test('a call cannot make a rule search without limit', async () => {
+    const rig = await ruled(
+      policy(
+        {},
+        [[when('SipHeader', { field: 'Subject', operator: 'SS', content: 'end' })], to('essen')],
+        [[when('SdpOffer', { langAudio: ['de'] })], to('essen')],
+        [[when('SdpOffer', { video: true })], to('essen')],
+      ),
+    );
+    const many = (count: number, text: string) => Array.from({ length: count }, (_, n) => text.replace('#', `${n}`));
+    const calls = (over: number) => [
+      [[`Subject: ${'a'.repeat(4093 + over)}end`]],
+      [[MULTIPART], sdp('m=audio 1 RTP/AVP 8', `a=hlang-send:${many(31 + over, 'x#').join(' ')} de`)],
+      [[MULTIPART], sdp(...many(15 + over, 'm=audio 1# RTP/AVP 8'), 'm=video 1 RTP/AVP 99')],
+    ];
+    for (const call of calls(0)) expect(await rig.where(...call)).toBe('essen koeln bonn');
+    for (const call of calls(1)) expect(await rig.where(...call)).toBe('koeln bonn');
+  });
+
   test('time periods are alternatives, and a negated one is an exception to them', async () => {
     // The rig starts on a Sunday at 01:00 in Berlin.
     const [sunday, noon] = [

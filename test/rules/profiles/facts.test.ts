@@ -73,6 +73,24 @@ describe('de: these calls are constructed from annexes N3-A and N4, as no captur
     },
   );
 
+  test.for([
+    `10 ${'00'.repeat(10)}`,
+    `52 ${'00'.repeat(20)}`,
+    `21 53 ${'00'.repeat(18)}`,
+    `44 ${'00'.repeat(20)}`,
+    `44 ${'00'.repeat(13)} 62F210 FFEF 2143`,
+    '30 0000F0 FFFFFF',
+    '65 000000 000000',
+  ])('%s is filling, and no location', (octets) => expect(uui(octets).location).toBe('error'));
+
+  test("a position and a cell's name each count without the other", () => {
+    expect(uui(`02 ${AT} ${'FF'.repeat(14)}`).sightings[0]!.place).toEqual({ shape: 'point', ...at, of: 'mast' });
+    expect(uui(`02 ${'00'.repeat(13)} 62F210 2143 BADC`)).toMatchObject({
+      location: 'provided',
+      sightings: [{ place: { shape: 'cell', mcc: '262', mnc: '01', lac: '1234', ci: 'ABCD' } }],
+    });
+  });
+
   test('bit 8 marks an eCall, also in the error case', () => {
     expect(uui(`82 ${AT}`)).toMatchObject({ service: 'ecall', ecall: true, location: 'provided' });
     expect(uui('FF')).toMatchObject({ service: 'ecall', location: 'error' });
@@ -138,6 +156,18 @@ describe("ie: ECAS's own examples", () => {
     );
   });
 
+  test.for([
+    ['E-UTRAN;utran-cell-id-3gpp=272016553365534', 'wifi', '27201'],
+    ['GERAN;cgi-3gpp=27201FFFDFFFE', 'wifi', '27201'],
+    ['E-UTRAN;utran-cell-id-3gpp=272010000000000', 'missing', '27201'],
+    ['E-UTRAN;utran-cell-id-3gpp=2720100000000000', 'missing', '27201'],
+    ['E-UTRAN;utran-cell-id-3gpp=0000000000000000', 'missing', null],
+  ])('the reserved cell in %s is %s', ([value, location, origin]) => {
+    const call = signalling('tel:112', [`P-Access-Network-Info: 3GPP-${value}`]);
+    expect(readFacts(PROFILES.ie, call)).toMatchObject({ location, origin, area: null });
+    expect(PROFILES.ie.needsSip!(call)).toBe(false);
+  });
+
   test('a Wi-Fi node is no location', () => {
     const headers = [
       'P-Access-Network-Info: IEEE-802.11;i-wlan-node-id="b43052d4f5a0";country=IE',
@@ -168,6 +198,22 @@ describe('pt', () => {
     expect(facts('pt', 'tel:112210', [header!])).toMatchObject({
       ...{ location: 'provided', locationBy, access: 'mobile' },
       sightings: [{ place: { originalCalledNumber: '1111', redirectingNumber: '2222' } }],
+    });
+  });
+
+  test('the number that a call was redirected to is no location', () => {
+    const redirected = '<tel:112210>;index=1.1, <sip:+351210000000@psap.invalid;cause=503>;index=1.1.1';
+    expect(facts('pt', 'tel:112210', [`History-Info: ${redirected}`]).location).toBe('missing');
+    expect(facts('pt', 'tel:112210', [`History-Info: <tel:1111>;index=1, ${redirected}`]).sightings).toMatchObject([
+      { place: { originalCalledNumber: '1111', redirectingNumber: '1111' } },
+    ]);
+  });
+
+  test('a placeholder in the first entry means that there is no original called number', () => {
+    const header = 'History-Info: <sip:unknown@unknown.invalid>, <tel:2222>, <tel:112210>';
+    expect(facts('pt', 'tel:112210', [header]).sightings[0]!.place).toEqual({
+      shape: 'numbers',
+      redirectingNumber: '2222',
     });
   });
 
@@ -203,10 +249,50 @@ describe('us', () => {
     ['URN:service:test.sos.ecall', 'test', true],
     ['urn:service:sos.ecall.automatic', 'ecall-automatic', true],
     ['urn:service:sos.fire', '911', false],
+    ['tel:311', 'emergency', false],
   ] as const)('%s', ([urn, service, ecall]) => expect(facts('us', urn)).toMatchObject({ service, ecall }));
 });
 
+describe('blocks of RFC 7852', () => {
+  const provider = (name: string, type?: string, more = '') =>
+    block(
+      'ProviderInfo',
+      `<DataProviderString>${name}</DataProviderString>${type ? `<TypeOfProvider>${type}</TypeOfProvider>` : ''}${more}`,
+    );
+  const read = (...parts: [string, string][]) => facts('us', 'tel:911', [MULTIPART], multipart(...parts));
+
+  test.for([
+    ['sip:+12125550100@caller.invalid', undefined],
+    ['(212) 555-0100', 'Telecom Provider'],
+    ['Anna Beispiel', 'Other'],
+    ['Anna', undefined, '<ProviderID>tel:2125550100</ProviderID><TypeOfProvider>Other</TypeOfProvider>'],
+  ] as const)('the caller %s is never the origin', (given) => {
+    expect(read(provider(...given)).origin).toBeNull();
+    expect(read(provider(...given), provider('1&amp;1', 'Telecom Provider')).origin).toBe('1&1');
+  });
+
+  test('are told apart within one document', () => {
+    const blocks = [
+      provider('Anna', 'Client'),
+      provider('Alfa', 'Access Network Provider'),
+      block('Comment', '<Comment>hello</Comment><Comment>manual eCall</Comment>'),
+    ];
+    const document = pidf(CIRCLE + blocks.map(([, xml]) => xml).join(''));
+    expect(read(['application/pidf+xml', document])).toMatchObject({ origin: 'Alfa', service: 'ecall-manual' });
+  });
+});
+
 describe('a PIDF-LO', () => {
+  test('needs only one real position', () => {
+    expect(located(pidf(`<gml:Point><gml:pos>0 0</gml:pos></gml:Point>${CIRCLE}`)).location).toBe('provided');
+  });
+
+  test("may have RFC 4119's degrees, minutes and seconds", () => {
+    const document = pidf('<gml:Point><gml:coordinates>37:46:30N 122:25:10W</gml:coordinates></gml:Point>');
+    expect(located(document).location).toBe('provided');
+    expect(placesIn(document)).toEqual([{ shape: 'point', latitude: 37.775, longitude: -122.419444 }]);
+  });
+
   test('is decoded into shapes and addresses', () => {
     const polygon =
       '<gml:Polygon><gml:exterior><gml:LinearRing><gml:posList>1 2 3 4\n5 6</gml:posList></gml:LinearRing></gml:exterior></gml:Polygon>';
