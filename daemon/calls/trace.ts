@@ -66,7 +66,10 @@ export function inviteIn(bytes: Buffer, name: string): Request {
   // From a line with control characters to the next boundary, it is something binary.
   let binary = false;
   const text = body
-    .map((line) => ((binary = /[^\t\r -\xff]/.test(line) || (binary && !line.startsWith('--'))) ? line : tidy(line)))
+    .map((line) => {
+      binary = /[^\t\r -\xff]/.test(line) || (binary && !line.startsWith('--'));
+      return binary ? line : tidy(line);
+    })
     .join('\n');
   return { ...request, body: Buffer.from(text.trim() === '' ? '' : text, 'latin1') };
 }

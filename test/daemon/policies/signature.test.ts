@@ -31,6 +31,11 @@ test("another implementation's Ed448 signature verifies, and its payload is refu
   });
 });
 
+test('an authority with name constraints is refused, as they would not hold it back', async () => {
+  const root = certify('CA', undefined, { extensions: ['nameConstraints=critical,permitted;DNS:bonn.example'] });
+  await expect(threeCities().start({ policies: { authorities: [root.cert] } })).rejects.toThrow('name constraints');
+});
+
 test('a policy is taken only from its owner, by a current chain to a configured authority', () => {
   const root = certify('CA');
   const koeln = certify('koeln.example', root);
