@@ -1,11 +1,11 @@
 // `transport`: the tools that checks rest on. `host`: the limits for the machine that we run on.
-import { accessSync, constants } from 'node:fs';
+import { accessSync, constants, readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { delimiter, join } from 'node:path';
 import type { z } from 'zod';
 import { codeOf } from '../../rules/failure.ts';
 import { BATTERY_FOR_MS } from '../../rules/monitoring/host.ts';
-import { birdRefusal, INSTALL_FPING } from '../probes/checks/remedies.ts';
+import { birdRefusal, INSTALL_FPING, raiseSendBuffer, sendBufferFor } from '../probes/checks/remedies.ts';
 import { parseUri } from '../sip/uri.ts';
 import type { CheckConfig } from './checks.ts';
 import { checkCommand, commandFields } from './command.ts';
@@ -16,6 +16,7 @@ import type { Findings } from './findings.ts';
 
 /** fping has 65,535 sequence numbers, and keeps each for 10 s. */
 const MAX_ICMP_HOSTS = 5000;
+const SEND_BUFFER = '/proc/sys/net/core/wmem_default';
 
 const trapAddress = field('an address and a port, such as 192.0.2.1:162 or "[::]:162"', (value) => {
   const uri = /^[\da-f.:[\]]+$/i.test(value) ? parseUri(`sip:${value}`) : undefined;
@@ -69,6 +70,14 @@ export function checkTransport({ connections, transport }: Config, findings: Fin
   if (hosts.size > MAX_ICMP_HOSTS) {
     findings.error(['connections'], `icmp checks name ${hosts.size} hosts; keep to ${MAX_ICMP_HOSTS}, or use bfd`);
   }
+  warn(first('icmp'), () => sendBufferProblem([...hosts].filter((host) => !host.startsWith('127.')).length));
+}
+
+/** fping has no option for the size of its socket. One more host is loopback. */
+function sendBufferProblem(hosts: number): string | undefined {
+  if (refusal(SEND_BUFFER, constants.R_OK) !== undefined) return undefined;
+  if (Number(readFileSync(SEND_BUFFER, 'utf8')) >= sendBufferFor(hosts + 1)) return undefined;
+  return `if many of ${hosts} icmp hosts fail at once, fping's socket fills and cuts are found late; ${raiseSendBuffer(hosts + 1)}`;
 }
 
 function fpingProblem(given: string | undefined): string | undefined {

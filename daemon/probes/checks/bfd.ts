@@ -12,11 +12,15 @@ const POLL_MS = 250;
 const SETTLE_MS = 8000;
 /** Between two polls. */
 const HELD_UP_MS = 1500;
+/** A BIRD that wakes may still show a session as up that the far end has given up meanwhile. */
+const STALE_MS = 1000;
 
 /** What has been seen of a session since BIRD could last not be read. */
 interface Seen {
   readonly since: number;
   lastUp?: BfdSession;
+  /** It was up later than `STALE_MS` after that. */
+  proven?: boolean;
 }
 
 export const start: StartTool<CheckOf<'bfd'>> = (report) => {
@@ -90,11 +94,12 @@ function judge(session: BfdSession, seen: Seen, at: number): Reading {
   const { state } = session;
   if (state === 'Up') {
     seen.lastUp = session;
+    seen.proven = at - seen.since >= STALE_MS;
     return { kind: 'answer', at };
   }
   // RFC 5882 section 3.2: this says nothing of the path.
   if (state === 'AdminDown') return { kind: 'blind', at, cause: 'the BFD session is switched off in BIRD' };
-  if (!seen.lastUp && at - seen.since < SETTLE_MS) {
+  if (!seen.proven && at - seen.since < SETTLE_MS) {
     return { kind: 'blind', at, cause: 'its BFD sessions have not come up yet', tool: 'BIRD' };
   }
   // The first lost packet was due one interval after the last that came, which was a timeout ago.

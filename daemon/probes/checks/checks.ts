@@ -11,6 +11,8 @@ import { ToolThread } from './tool-thread.ts';
 import { sharedNow, TOOL_OF, TRAPS, type ToolName } from './tool.ts';
 
 const REVIEW_MS = 1000;
+/** A tool that knows why it cannot read gets to say so first: an SNMP agent's third poll ends after 3.9 s. */
+const MUTE_MS = SILENCE_MS + 1000;
 /** For a thread and its tool to start. */
 const START_MS = 5000;
 
@@ -94,7 +96,7 @@ export class Checks {
   }
 
   #take(shared: Shared, reading: Reading, now: number): void {
-    shared.dueAt = now + SILENCE_MS;
+    shared.dueAt = now + MUTE_MS;
     for (const check of shared.takers) {
       check.take(reading);
       if (reading.kind === 'blind') this.#alarms.noteBlind(check, reading);
@@ -110,7 +112,7 @@ export class Checks {
       for (const shared of this.#byId.values()) {
         if (now < shared.dueAt) continue;
         const tool = TOOL_OF[shared.config.kind];
-        const cause = this.#threads.get(tool)?.problem ?? `nothing was read for ${SILENCE_MS / 1000} s`;
+        const cause = this.#threads.get(tool)?.problem ?? `nothing was read for ${MUTE_MS / 1000} s`;
         this.#take(shared, { kind: 'blind', at: now, cause, tool }, now);
       }
       this.#alarms.review();

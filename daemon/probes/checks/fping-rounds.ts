@@ -13,12 +13,16 @@ interface Round {
   lastSentAt: number;
   /** fping is known to have got to the end of it. */
   complete: boolean;
+  /** The packet for the last host, loopback, was sent. If not, the socket was full, and a gap says nothing of a path. */
+  sending: boolean;
 }
 
 export class FpingRounds {
   /** The highest round that a line has named. */
   latest = -1;
   lastSentAt = -Infinity;
+  /** In the round last closed, fping could not even send to loopback. */
+  jammed = false;
 
   /** For each host, the round whose result is due. */
   readonly #due: Map<string, number>;
@@ -62,10 +66,12 @@ export class FpingRounds {
 
   /** fping says nothing of a packet that it cannot send, as when the link is down. The lines around it show the gap. */
   close(now: number): void {
-    for (const [index, { firstSentAt, lastSentAt, complete }] of this.#open) {
+    for (const [index, { firstSentAt, lastSentAt, complete, sending }] of this.#open) {
       if (!complete || now < lastSentAt + PING_TIMEOUT_MS + LINE_DELAY_MS) return;
       this.#open.delete(index);
       this.#closed = index;
+      this.jammed = !sending;
+      if (!sending) continue;
       for (const [host, due] of this.#due) {
         if (due > index) continue;
         this.#due.set(host, index + 1);
@@ -84,12 +90,13 @@ export class FpingRounds {
     if (index > this.latest) {
       this.latest = index;
       for (const round of this.#open.values()) round.complete = true;
-      this.#open.set(index, { firstSentAt: sentAt, lastSentAt: sentAt, complete: false });
+      this.#open.set(index, { firstSentAt: sentAt, lastSentAt: sentAt, complete: false, sending: false });
     }
     this.lastSentAt = Math.max(this.lastSentAt, sentAt);
     const round = this.#open.get(index);
     if (!round) return;
     round.lastSentAt = Math.max(round.lastSentAt, sentAt);
     round.complete ||= isLast;
+    round.sending ||= isLast;
   }
 }

@@ -5,7 +5,7 @@ import { codeOf, messageOf } from '../../../rules/failure.ts';
 import { CHECK_INTERVAL_MS, type Reading } from '../../../rules/monitoring/transport-level.ts';
 import type { CheckOf } from '../../config/checks.ts';
 import { FpingRounds, PING_TIMEOUT_MS } from './fping-rounds.ts';
-import { INSTALL_FPING } from './remedies.ts';
+import { INSTALL_FPING, raiseSendBuffer } from './remedies.ts';
 import { groupBy, sharedNow, type Reporter, type StartTool } from './tool.ts';
 
 const TICK_MS = 50;
@@ -64,6 +64,8 @@ class Fping {
     if (!run) return now >= this.#freeAt ? this.#start(now) : undefined;
     if (now - run.heardAt > HUNG_MS) return this.#fail(run, 'fping has stopped reporting, and is started again');
     run.rounds.close(now);
+    if (run.rounds.jammed)
+      this.#report.warn(`fping cannot send all its packets; ${raiseSendBuffer(this.#hosts.length)}`);
     // Between two rounds no result is lost, and the next run keeps the beat.
     if (run.command !== this.#command && (run.rounds.settled || now - this.#changedAt > HANDOVER_MS)) {
       this.stop();

@@ -1,4 +1,5 @@
 // The `interface` check: the state of a link of this host.
+import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { networkStats } from 'systeminformation/network-stats';
 import { messageOf } from '../../../rules/failure.ts';
@@ -11,12 +12,11 @@ export const start: StartTool<CheckOf<'interface'>> = (report) => {
   let readAt = 0;
 
   async function states(names: readonly string[]): Promise<Map<string, string>> {
-    // The library answers from its cache until the time of day is past its last reading.
-    if (Date.now() < readAt + CHECK_INTERVAL_MS / 2) throw new Error('the clock was set back; restart notrufd');
+    // The library answers from its cache until the time of day is past its last reading. A new thread has none.
+    if (Date.now() < readAt + CHECK_INTERVAL_MS / 2) process.exit();
     const found = await networkStats([...new Set(['lo', ...names])]);
     readAt = Date.now();
     const byName = new Map(found.map(({ iface, operstate }) => [iface, operstate]));
-    // It gives no state alike for an interface that is gone and for one that it could not read.
     if (!byName.get('lo')) throw new Error('/sys/class/net cannot be read');
     return byName;
   }
@@ -27,7 +27,7 @@ export const start: StartTool<CheckOf<'interface'>> = (report) => {
       const at = sharedNow();
       try {
         const found = await states(asked.map(([, { name }]) => name));
-        for (const [id, { name }] of asked) report.reading(id, judge(found.get(name), at));
+        for (const [id, { name }] of asked) report.reading(id, judge(name, found.get(name), at));
       } catch (error) {
         for (const [id] of asked) report.reading(id, { kind: 'blind', at, cause: messageOf(error), tool: 'interface' });
       }
@@ -45,7 +45,10 @@ export const start: StartTool<CheckOf<'interface'>> = (report) => {
 };
 
 /** Tunnels and the like have no carrier to report, so Linux calls them `unknown` while they are in use. */
-function judge(state: string | undefined, at: number): Reading {
+function judge(name: string, state: string | undefined, at: number): Reading {
   if (state === 'up' || state === 'unknown') return { kind: 'answer', at };
-  return { kind: 'fault', at, cause: state ? `the link is ${state}` : 'there is no such interface' };
+  if (state) return { kind: 'fault', at, cause: `the link is ${state}` };
+  // The library gives no state alike for an interface that is gone and for one that it could not read.
+  if (existsSync(`/sys/class/net/${name}`)) return { kind: 'blind', at, cause: 'its state cannot be read' };
+  return { kind: 'fault', at, cause: 'there is no such interface' };
 }

@@ -39,3 +39,13 @@ test('an fping that stops within a round has lost nothing', () => {
   run.close(60_000);
   expect(seen).toEqual(['192.0.2.7 answer 7.5']);
 });
+
+test('a round in which not even loopback could be pinged loses nothing that was not sent', () => {
+  const { run, seen } = rounds();
+  run.read('192.0.2.7    : [0], timed out (NaN avg, 100% loss)\n', 510);
+  run.read(reply('127.0.0.1', 1), 1010);
+  run.close(1100);
+  expect([run.jammed, ...seen]).toEqual([true, '192.0.2.7 lost 10']);
+  run.close(1700);
+  expect([run.jammed, seen.at(-1)]).toEqual([false, '2001:db8::7 lost 1007.5']);
+});
