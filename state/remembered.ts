@@ -64,6 +64,7 @@ const REPLAY: Replay = {
   'redundancy-unwatched': (known) => (known.redundancy = 'unwatched'),
   'check-up': (known, { detail: { path, check } }) => known.checks.set(path, { check, record: 'up' }),
   'check-down': (known, { detail: { path, ...down } }) => known.checks.set(path, { ...down, record: 'down' }),
+  'check-overruled': (known, { detail: { path, check } }) => known.checks.set(path, { check, record: 'up' }),
   'check-removed': (known, { detail }) => known.checks.delete(detail.path),
   'options-changed': (known, { detail: { path, options } }) => {
     const check = known.checks.get(path);

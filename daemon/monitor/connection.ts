@@ -1,6 +1,7 @@
 // One emergency connection: its paths, and the standing that follows from them.
 import { connectionStanding } from '../../rules/monitoring/health.ts';
 import { carryOver, type Standing } from '../../rules/monitoring/service-level.ts';
+import type { CheckRecord } from '../../rules/monitoring/transport-level.ts';
 import type { Redirect, Routable } from '../../rules/routing/route.ts';
 import { UNKNOWN, type RedirectRequest, type Remembered } from '../../state/remembered.ts';
 import type { Alarms } from '../alerts/alarms.ts';
@@ -56,7 +57,7 @@ export class Connection implements Routable, OptionsOwner, CheckOwner {
       if (check?.record === 'down') return check.options;
       const own = config.paths.length > 1 && !down ? before.paths.get(name) : undefined;
       return own ?? (before.standing.held ? before.standing : UNKNOWN);
-    }, before.checks);
+    }, before);
     this.#settle(this.paths, { cause: 'its paths were changed' });
   }
 
@@ -98,7 +99,10 @@ export class Connection implements Routable, OptionsOwner, CheckOwner {
   }
 
   optionsProbed(options: OptionsWatch, rttMs: number | null): void {
-    for (const path of this.#pathsOf(options)) this.services.probed(this, path, rttMs);
+    for (const path of this.#pathsOf(options)) {
+      if (rttMs !== null && !options.level.held && this.#carriesOptions(path)) path.check?.optionsAnswered();
+      this.services.probed(this, path, rttMs);
+    }
   }
 
   optionsAlarm(options: OptionsWatch, alarm: 'dns-failing' | 'server-error', problem: string | null): void {
@@ -118,12 +122,25 @@ export class Connection implements Routable, OptionsOwner, CheckOwner {
     this.services.checked(this, path, change !== undefined || check.level.answeringSince !== null);
   }
 
+  checkFailed(check: PathCheck): void {
+    const path = this.paths.find((each) => each.check === check);
+    const alike = path && !this.#stopped ? this.#pathsOf(path.options) : [];
+    if (alike.some(({ usable }) => usable)) return;
+    for (const follower of alike.flatMap(({ cutFollowers }) => [...cutFollowers])) follower();
+  }
+
+  /** Shared OPTIONS are taken to go the way that routers were told, unless that is seen to be down. */
+  #carriesOptions(path: Path): boolean {
+    const { route } = this;
+    return route === path || route?.options !== path.options || route.check?.level.state === 'down';
+  }
+
   #pathsOf(options: OptionsWatch): Path[] {
     return this.paths.filter((path) => path.options === options);
   }
 
   /** Makes `paths` follow the configuration. `known` gives the service level that a new address starts from. */
-  #layPaths(known: (path: PathConfig) => Standing, checks?: Remembered['checks']): void {
+  #layPaths(known: (path: PathConfig) => Standing, before?: Remembered): void {
     const { timings } = this.config;
     const old = this.paths;
     const paths: Path[] = [];
@@ -139,14 +156,20 @@ export class Connection implements Routable, OptionsOwner, CheckOwner {
       if (check && namesake?.check?.name === checkName(check)) {
         path.check = Object.assign(namesake.check, { config: check });
       } else {
-        const before = checks?.get(name);
-        path.check = check && new PathCheck(this, check, before?.check === checkName(check) ? before.record : 'new');
+        path.check = check && new PathCheck(this, check, this.#recordOf(name, checkName(check), before));
       }
       paths.push(path);
     }
     this.paths = paths;
     for (const path of paths) path.shared = this.#pathsOf(path.options).length > 1;
     for (const { options } of old) if (this.#pathsOf(options).length === 0) options.stop();
+  }
+
+  #recordOf(path: string, check: string, before: Remembered | undefined): CheckRecord {
+    const known = before?.checks.get(path);
+    if (!before || known?.check !== check) return 'new';
+    const { state } = (this.config.paths.length > 1 ? before.paths.get(path) : undefined) ?? before.standing;
+    return known.record === 'down' && state === 'unknown' ? 'doubted' : known.record;
   }
 
   #pathsChanged(paths: readonly Path[], change: Change): void {

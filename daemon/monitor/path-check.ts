@@ -2,6 +2,8 @@
 import { addSample, quality, type Quality, type Samples } from '../../rules/monitoring/quality.ts';
 import {
   beginTransport,
+  holds,
+  overrule,
   stepTransport,
   type CheckRecord,
   type Reading,
@@ -16,6 +18,8 @@ export interface CheckOwner {
   readonly config: { readonly timings: { readonly stableFor: number } };
   /** After each reading; with `change` if it has changed what is known. */
   checkRead(check: PathCheck, change: Change | undefined): void;
+  /** After the reading that took it down. */
+  checkFailed(check: PathCheck): void;
 }
 
 export class PathCheck {
@@ -54,7 +58,7 @@ export class PathCheck {
     const before = this.level;
     this.heard = true;
     const level = (this.level = stepTransport(before, reading, this.#owner.config.timings.stableFor));
-    if (reading.kind === 'blind' || (level.state === 'up' && before.fault)) this.samples = [];
+    if (reading.kind === 'blind' || (level.state === 'up' && (before.fault || holds(before)))) this.samples = [];
     if (reading.kind === 'lost') this.samples = addSample(this.samples, null);
     if (reading.kind === 'answer')
       this.samples = addSample(this.samples, reading.errored ? null : (reading.rttMs ?? 0));
@@ -65,6 +69,15 @@ export class PathCheck {
       !level.blind === !before.blind &&
       (level.answeringSince === null) === (before.answeringSince === null);
     this.#owner.checkRead(this, same ? undefined : this.#change(before));
+    if (level.state === 'down' && before.state !== 'down') this.#owner.checkFailed(this);
+  }
+
+  /** OPTIONS have been answered over its path. */
+  optionsAnswered(): void {
+    const before = this.level;
+    this.level = overrule(before, this.#owner.services.clock.now(), this.#owner.config.timings.stableFor);
+    if (this.level === before) return;
+    this.#owner.checkRead(this, { cause: `OPTIONS are answered, and ${this.name} still cannot be read` });
   }
 
   #change(before: TransportLevel): Change {
@@ -74,7 +87,7 @@ export class PathCheck {
     if (answeringSince !== null) return { cause: `${this.name} answers again` };
     if (fault) return { cause: `${this.name}: ${fault.cause}`, firstMissAt: utcOf(clock, fault.firstAt) };
     if (this.level.state !== 'up') return { cause: `${this.name} can be read again` };
-    const lasted = before.state === 'down' ? `, and has been for ${this.#owner.config.timings.stableFor / 1000} s` : '';
+    const lasted = holds(before) ? `, and has been for ${this.#owner.config.timings.stableFor / 1000} s` : '';
     return { cause: `${this.name} is up${lasted}`, firstAnswerAt: utcOf(clock, before.answeringSince ?? readAt) };
   }
 }

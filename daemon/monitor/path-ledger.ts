@@ -1,7 +1,7 @@
 // Keeps the journal and the alarms in line with the paths of one connection.
 import { redundancyOf, type Redundancy } from '../../rules/monitoring/health.ts';
 import { carryOver, type Standing } from '../../rules/monitoring/service-level.ts';
-import { recordOf } from '../../rules/monitoring/transport-level.ts';
+import { holds } from '../../rules/monitoring/transport-level.ts';
 import { UNKNOWN, type Remembered, type RememberedCheck } from '../../state/remembered.ts';
 import type { ConnectionServices } from './connection.ts';
 import type { Change } from './options-watch.ts';
@@ -64,8 +64,8 @@ export class PathLedger {
   }
 
   #noteCheck({ config: { name: path }, check: running, options: { level } }: Path, cause: string): void {
-    const record = running ? recordOf(running.level) : 'new';
-    if (!running || record === 'new') return;
+    if (!running?.level.everUp) return;
+    const record = holds(running.level) ? 'down' : 'up';
     const { journal } = this.#services;
     const about = { connection: this.#connection, cause };
     const before = this.#checks.get(path);
@@ -73,7 +73,8 @@ export class PathLedger {
     const options = { state: level.state, held: level.held };
     this.#checks.set(path, record === 'up' ? { check, record } : { check, record, options });
     if (record === 'up') {
-      if (before?.record !== 'up') journal.record({ kind: 'check-up', ...about, detail: { path, check } });
+      const kind = running.level.state === 'up' ? 'check-up' : 'check-overruled';
+      if (before?.record !== 'up') journal.record({ kind, ...about, detail: { path, check } });
     } else if (before?.record !== 'down') {
       journal.record({ kind: 'check-down', ...about, detail: { path, check, options } });
     } else if (before.options.held !== options.held || carryOver(before.options).state !== carryOver(options).state) {

@@ -15,6 +15,8 @@ export class Path {
   check: PathCheck | undefined;
   /** Another path has the same OPTIONS, so their answers do not tell which of the two works. */
   shared = false;
+  /** Called when a check has gone down and left no usable path to this address. */
+  readonly cutFollowers = new Set<() => void>();
 
   constructor(config: PathConfig, options: OptionsWatch) {
     this.config = config;
@@ -25,12 +27,12 @@ export class Path {
   get level(): ServiceLevel {
     const { level } = this.options;
     if (!this.check) return level;
-    return { ...level, ...pathStanding(level, this.check.level.state, this.shared || this.#isdn) };
+    return { ...level, ...pathStanding(level, this.check.level, this.shared || this.#isdn) };
   }
 
   /** What it tells of its connection, which works if shared OPTIONS are answered by whichever path. */
   get evidence(): Standing {
-    return pathStanding(this.options.level, this.check?.level.state, this.#isdn);
+    return pathStanding(this.options.level, this.check?.level, this.#isdn);
   }
 
   /** Whether calls may take it. */

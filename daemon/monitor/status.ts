@@ -2,7 +2,7 @@
 import type { ConnectionType } from '../../rules/monitoring/changes.ts';
 import { quality, type Quality } from '../../rules/monitoring/quality.ts';
 import type { State } from '../../rules/monitoring/service-level.ts';
-import { CHECK_INTERVAL_MS, type CheckState } from '../../rules/monitoring/transport-level.ts';
+import { CHECK_INTERVAL_MS, holds, type CheckState } from '../../rules/monitoring/transport-level.ts';
 import type { Redirect } from '../../rules/routing/route.ts';
 import { isoTime } from '../../rules/time.ts';
 import type { CheckConfig } from '../config/checks.ts';
@@ -18,7 +18,7 @@ export interface CheckStatus {
   readonly state: CheckState;
   /** Why it is not up, or cannot be read. */
   readonly problem: string | null;
-  /** It is down, but answers again. */
+  /** It was down, and answers again. */
   readonly recovering: boolean;
   /** For `icmp`; for `isdn`, `loss` is the share of polls that found new errors. */
   readonly quality: Quality | null;
@@ -97,7 +97,7 @@ function recoveryOf({ paths, config: { timings } }: Connection): Recovery {
   const share = ({ answers, needed }: Recovery): number => answers / needed;
   const recoveries = paths.map(({ options, check }): Recovery => {
     const needed = timings.answersToRecover;
-    if (check?.level.state !== 'down')
+    if (!check || !holds(check.level))
       return { answers: Math.min(needed, options.level.recovery?.answers ?? 0), needed };
     const { answeringSince, readAt } = check.level;
     const packets = (ms: number): number => Math.max(1, Math.round(ms / CHECK_INTERVAL_MS));

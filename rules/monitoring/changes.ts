@@ -19,7 +19,7 @@ export interface MonitorDetails {
   retyped: { readonly type: ConnectionType };
   removed: object;
 
-  /** Its address changed and the new one has not answered yet, or the state of its ISDN line cannot be read. */
+  /** Its address changed and the new one has not answered yet, or a check that it depends on cannot be read. */
   unknown: object;
   /** An outage, which began at `firstMissAt`. */
   unavailable: { readonly firstMissAt: number };
@@ -46,6 +46,8 @@ export interface MonitorDetails {
   /** The transport level of a path. `check` says what is checked, as `icmp 192.0.2.7`. */
   'check-up': { readonly path: string; readonly check: string };
   'check-down': { readonly path: string; readonly check: string; readonly options: Standing };
+  /** It was down when its tool was lost, and OPTIONS have been answered since. */
+  'check-overruled': { readonly path: string; readonly check: string };
   'check-removed': { readonly path: string };
   /** The service level of a path has changed while its check is down, which the path's own events cannot tell. */
   'options-changed': { readonly path: string; readonly options: Standing };

@@ -1,14 +1,15 @@
 import type { Standing } from './service-level.ts';
-import type { CheckState } from './transport-level.ts';
+import { holds, type TransportLevel } from './transport-level.ts';
 
 /**
  * Either level can take a path down (TR Notruf 6.2). Answered OPTIONS make it available, but with `needsCheck` they
  * do not cross all of it, and then its check must be up as well.
  */
-export function pathStanding(options: Standing, check: CheckState | undefined, needsCheck: boolean): Standing {
-  if (check === 'down') return { state: 'unavailable', held: true };
-  const unproven = needsCheck && check === 'unknown' && options.state === 'available';
-  return { state: unproven ? 'unknown' : options.state, held: options.held };
+export function pathStanding(options: Standing, check: TransportLevel | undefined, needsCheck: boolean): Standing {
+  if (check?.state === 'down') return { state: 'unavailable', held: true };
+  const doubted = check !== undefined && holds(check);
+  const unproven = (doubted || needsCheck) && check?.state === 'unknown' && options.state === 'available';
+  return { state: unproven ? 'unknown' : options.state, held: options.held || doubted };
 }
 
 export type Redundancy = 'intact' | 'lost' | 'unwatched';

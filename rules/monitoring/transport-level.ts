@@ -23,12 +23,14 @@ export type Reading =
 
 export type CheckState = 'unknown' | 'up' | 'down';
 
-/** What outlasts a restart: `new` has never once been up. */
-export type CheckRecord = 'new' | 'up' | 'down';
+/** What outlasts a restart: `new` has never once been up, and `doubted` was down when its tool was lost. */
+export type CheckRecord = 'new' | 'up' | 'down' | 'doubted';
 
 export interface TransportLevel {
   readonly state: CheckState;
   readonly everUp: boolean;
+  /** When it went from down to unknown. Its fault is no longer measured, but keeps calls away until disproved. */
+  readonly doubtedAt: number | null;
   /** The time of the latest reading. */
   readonly readAt: number;
   readonly lost: { readonly count: number; readonly firstAt: number } | null;
@@ -41,11 +43,18 @@ export interface TransportLevel {
 
 export function beginTransport(record: CheckRecord, now: number): TransportLevel {
   const state = record === 'down' ? record : 'unknown';
-  return { state, everUp: record !== 'new', readAt: now, lost: null, fault: null, answeringSince: null, blind: null };
+  return { ...upAt(now), state, everUp: record !== 'new', doubtedAt: record === 'doubted' ? now : null };
 }
 
-export function recordOf({ state, everUp }: TransportLevel): CheckRecord {
-  return state === 'down' ? state : everUp ? 'up' : 'new';
+/** Whether it keeps calls away from its path. */
+export function holds({ state, doubtedAt }: TransportLevel): boolean {
+  return state === 'down' || doubtedAt !== null;
+}
+
+/** OPTIONS have been answered over its path. They overrule a fault that nobody has seen for `stableFor`. */
+export function overrule(level: TransportLevel, now: number, stableFor: number): TransportLevel {
+  const lapsed = level.blind && level.doubtedAt !== null && now - level.doubtedAt >= stableFor;
+  return lapsed ? { ...level, doubtedAt: null } : level;
 }
 
 export function stepTransport(before: TransportLevel, reading: Reading, stableFor: number): TransportLevel {
@@ -57,9 +66,11 @@ export function stepTransport(before: TransportLevel, reading: Reading, stableFo
   const run = broken ? { lost: null, answeringSince: null } : undefined;
   const level = { ...before, ...run, readAt: Math.max(at, before.readAt), blind: null };
   switch (reading.kind) {
-    case 'blind':
-      // A fault stands until it is disproved; health does not.
-      return { ...level, state: level.state === 'down' ? 'down' : 'unknown', blind: reading };
+    case 'blind': {
+      // The fault goes, so that the next one is not dated back across this time.
+      const doubt = level.state === 'down' ? { doubtedAt: level.readAt, fault: null } : undefined;
+      return { ...level, ...doubt, state: 'unknown', blind: reading };
+    }
     case 'fault':
       return failed(level, reading.cause, at - (reading.lostFor ?? 0));
     case 'lost': {
@@ -71,18 +82,27 @@ export function stepTransport(before: TransportLevel, reading: Reading, stableFo
       // A poll that a trap has overtaken tells of the time before the fault.
       if (at < (level.fault?.lastAt ?? at)) return level;
       const answeringSince = level.answeringSince ?? at;
-      if (level.state === 'down' && at - answeringSince < stableFor) return { ...level, lost: null, answeringSince };
+      if (holds(level) && at - answeringSince < stableFor) return { ...level, lost: null, answeringSince };
       return upAt(level.readAt);
     }
   }
 }
 
 function upAt(readAt: number): TransportLevel {
-  return { state: 'up', everUp: true, readAt, lost: null, fault: null, answeringSince: null, blind: null };
+  return {
+    state: 'up',
+    everUp: true,
+    doubtedAt: null,
+    readAt,
+    lost: null,
+    fault: null,
+    answeringSince: null,
+    blind: null,
+  };
 }
 
 /** Our choice: what has never been up may be a firewall or a mistake, so it takes no path down. */
 function failed(level: TransportLevel, cause: string, firstAt: number): TransportLevel {
   const fault = { cause, firstAt: level.fault?.firstAt ?? firstAt, lastAt: level.readAt };
-  return { ...level, state: level.everUp ? 'down' : 'unknown', fault, answeringSince: null };
+  return { ...level, state: level.everUp ? 'down' : 'unknown', doubtedAt: null, fault, answeringSince: null };
 }

@@ -1,6 +1,6 @@
 // Two paths between two namespaces, watched by real tools. Delays are noted with each test, and never asserted.
-import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { chownSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -8,7 +8,7 @@ import { expect, test, type TestContext } from 'vitest';
 import { parse } from 'yaml';
 import { cable, Namespace, needNamespaces } from '../support/namespaces.ts';
 import { scratchDir } from '../support/processes.ts';
-import { Site } from '../support/site.ts';
+import { NOTRUFD, Site } from '../support/site.ts';
 import { until } from '../support/until.ts';
 import { COMMUNITY, snmpd, USER } from './transport/snmpd.ts';
 
@@ -27,6 +27,8 @@ function network(context: TestContext, ...programs: string[]) {
   const bonn = () => site.connection('bonn');
   const checks = async () => (await bonn()).paths.map(({ check }) => check?.state).join(' ');
   const alarms = async () => (await site.status()).alarms.map(({ alarm, subject }) => `${alarm} ${subject}`);
+  /** For an alarm that may clear between two looks at the status. */
+  const logged = (text: string) => until(() => site.daemon.output.stderr.includes(text));
 
   /** OPTIONS keep the standard's pace, so only the checks can find a cut in time. */
   function configure([first, second]: object[], transport = {}) {
@@ -65,7 +67,7 @@ function network(context: TestContext, ...programs: string[]) {
     expect(await bonn()).toMatchObject({ state: 'available', redirect: null });
   }
 
-  return { ours, theirs, main, standby, site, bonn, checks, alarms, configure, start, timed, cutOneThenBoth };
+  return { ours, theirs, main, standby, site, bonn, checks, alarms, logged, configure, start, timed, cutOneThenBoth };
 }
 
 function childrenOf(pid: number, name: string) {
@@ -86,7 +88,7 @@ test('fping finds one path cut, then both, and the command hears of each switch'
   await until(() => told().endsWith('bonn main\n'));
   expect(told()).toBe('bonn main\nbonn standby\nbonn main\n');
   const outages = (await site.events()).filter(({ kind }) => kind === 'unavailable');
-  expect(outages.map(({ cause }) => cause)).toEqual([expect.stringContaining('3 packets in a row lost')]);
+  expect(outages[0].cause).toMatch(/^path standby: .*3 packets in a row lost/);
   const report = await site.cli('report', 'availability', '--year', `${new Date().getFullYear()}`, '--format', 'json');
   expect(JSON.parse(report.stdout).connections.map((each) => each.withoutRedundancySeconds)).toEqual([
     expect.toSatisfy((seconds) => seconds > 0),
@@ -95,14 +97,15 @@ test('fping finds one path cut, then both, and the command hears of each switch'
 });
 
 test('a packet that cannot be sent is lost, and an fping that hangs or dies changes no path', async (context) => {
-  const { ours, site, start, timed, checks, alarms, bonn } = network(context, 'fping');
+  const { ours, site, start, timed, checks, alarms, bonn, logged } = network(context, 'fping');
   await start(ICMP);
   await timed('main has no route, to the standby', () => ours.ip('link', 'set', 'dev', 'main', 'down'), 'standby');
   const [fping] = childrenOf(site.daemon.child.pid, 'fping');
   process.kill(fping, 'SIGSTOP');
-  await until(async () => (await alarms()).includes('check-unknown fping'));
+  await logged('fping has stopped reporting');
   await until(async () => !(await alarms()).includes('check-unknown fping'));
-  expect([await checks(), (await bonn()).activePath]).toEqual(['down up', 'standby']);
+  await until(async () => (await checks()) === 'down up');
+  expect((await bonn()).activePath).toBe('standby');
 
   const [second] = childrenOf(site.daemon.child.pid, 'fping');
   await site.stop('SIGKILL');
@@ -112,12 +115,12 @@ test('a packet that cannot be sent is lost, and an fping that hangs or dies chan
   await site.start(ours.wrapper);
   await until(async () => (await alarms()).includes('check-unknown fping'));
   await site.becomes('bonn', 'available');
-  expect([await checks(), (await bonn()).activePath]).toEqual(['down unknown', 'standby']);
+  expect([await checks(), (await bonn()).activePath]).toEqual(['unknown unknown', 'standby']);
   expect((await site.events()).filter(({ kind }) => kind === 'check-down')).toHaveLength(1);
 });
 
 test('a reload keeps fping or its beat, and our own freeze takes no path down', async (context) => {
-  const { theirs, site, start, configure, checks, alarms, bonn } = network(context, 'fping');
+  const { theirs, site, start, configure, checks, alarms, bonn, logged } = network(context, 'fping');
   theirs.run(
     'nft',
     `table ip t { chain c { type filter hook input priority 0; ip daddr ${MAIN} icmp type 8 counter; }; }`,
@@ -142,8 +145,8 @@ test('a reload keeps fping or its beat, and our own freeze takes no path down', 
   site.daemon.child.kill('SIGSTOP');
   await sleep(3600);
   site.daemon.child.kill('SIGCONT');
-  await until(async () => (await alarms()).includes('check-unknown fping'));
-  expect(await alarms()).toContain('event-loop-slow null');
+  await logged('is unknown: fping');
+  await until(async () => (await alarms()).includes('event-loop-slow null'));
   await until(async () => (await checks()) === 'up up');
   expect((await site.events()).map(({ kind }) => kind)).not.toContain('check-down');
   // A busy machine can only make the packets fewer.
@@ -200,6 +203,34 @@ test('a local link that loses its carrier takes its path down', async (context) 
   const { start, cutOneThenBoth } = network(context);
   await start(['main', 'standby'].map((name) => ({ kind: 'interface', name })));
   await cutOneThenBoth('unplug', 'plug');
+});
+
+test('a link is read again after the clock was set back', async (context) => {
+  const { ours, main, site, configure, checks } = network(context);
+  const [preload, mark] = [join(site.dir, 'clock.cjs'), join(site.dir, 'set-back')];
+  const offset = `(require('fs').existsSync(${JSON.stringify(mark)}) ? 3.6e6 : 0)`;
+  writeFileSync(preload, `const now = Date.now; Date.now = () => now() - ${offset};`);
+  configure(['main', 'standby'].map((name) => ({ kind: 'interface', name })));
+  await site.start([...ours.wrapper, 'env', `NODE_OPTIONS=--require ${preload}`]);
+  await until(async () => (await checks()) === 'up up');
+  writeFileSync(mark, '');
+  main.unplug();
+  await expect(until(async () => (await checks()) === 'down up')).resolves.toBe(true);
+});
+
+test('fping and the host checks need no more rights than the unit gives', async (context) => {
+  const { ours, main, site, configure, checks, timed } = network(context, 'fping', 'setpriv');
+  const caps = ['bounding-set', 'inh-caps', 'ambient-caps'].map((set) => `--${set}=-all,+net_raw`);
+  const rights = ['--reuid=65534', '--regid=65534', '--clear-groups', '--no-new-privs', ...caps];
+  if (spawnSync('setpriv', [...rights, process.execPath, NOTRUFD, '--version']).status !== 0) {
+    context.skip('the user nobody cannot run this checkout');
+  }
+  chownSync(site.dir, 65534, 65534);
+  await configure([ICMP[0], { kind: 'interface', name: 'standby' }]).start([...ours.wrapper, 'setpriv', ...rights]);
+  await until(async () => (await checks()) === 'up up');
+  await timed('main cut, to the standby', main.cut, 'standby');
+  await until(async () => (await site.status()).host.disk);
+  expect((await site.status()).host.memory.freeBytes).toBeGreaterThan(0);
 });
 
 test('fping pings IPv6 hosts too, and from the source that a check names', async (context) => {

@@ -34,6 +34,7 @@ export class Attempt {
   /** `left`: the call no longer waits for it. */
   #phase: 'silent' | 'trying' | 'ringing' | 'left' = 'silent';
   #cancelled = false;
+  #cut = false;
   #transaction: ClientTransaction | undefined;
   #flow: Flow | undefined;
   #reconnects = 0;
@@ -52,6 +53,7 @@ export class Attempt {
         stalled ? undefined : `an ${size} got no response within ${timings.inviteTimeout / 1000} s`,
       );
     });
+    hop.path?.cutFollowers.add(this.#pathCut);
     this.#connect();
   }
 
@@ -66,6 +68,16 @@ export class Attempt {
     this.#transaction?.cancel();
     if (this.heard) this.#end();
   }
+
+  /** N6.1.2.2 leaves no time to wait out the silence. With nowhere else to go, a repeat may yet get through. */
+  readonly #pathCut = (): void => {
+    const { id } = this.hop.target;
+    const connection = this.#context.core.fleet.connection(id);
+    const nowhereElse = connection?.fault && (connection.redirect?.to ?? id) === id;
+    if (this.#phase !== 'silent' || this.#cancelled || nowhereElse) return;
+    this.#cut = true;
+    this.#leave('silence');
+  };
 
   #connect(): void {
     const { ways, sip } = this.#context;
@@ -90,6 +102,8 @@ export class Attempt {
       response: (response) => this.#response(response),
       timeout: () => this.#flow?.retire(),
       error: (cause) => this.#lost(peer, cause),
+      // Should the path come back, a repeat would ring for a call that has gone elsewhere.
+      repeat: () => this.#cut,
     });
   }
 
@@ -149,6 +163,7 @@ export class Attempt {
 
   #end(): void {
     this.#phase = 'left';
+    this.hop.path?.cutFollowers.delete(this.#pathCut);
     this.#timer?.cancel();
   }
 }

@@ -138,7 +138,7 @@ test.each(['one', 'two'])(
     await read(5, 'lost');
     await rig.start();
     expect((await rig.redirect(KOELN)).get('Contact')).not.toContain(rig.koeln.host);
-    await read(200, 'blind');
+    await read(200, 'lost');
     expect(koeln().paths[0]).toMatchObject({ state: 'unavailable', options: 'available', usable: false });
     await read(261, 'answer');
     expect(koeln()).toMatchObject({ activePath: 'main', redirect: null });
@@ -146,6 +146,122 @@ test.each(['one', 'two'])(
     expect(koeln().activePath).toBe('main');
   },
 );
+
+test('a fault whose tool is lost is no longer downtime, and answered OPTIONS end it after a minute', async () => {
+  const { rig, read, story, koeln } = await koelnWith('one');
+  await read(10, 'answer');
+  await read(20, 'lost');
+  await read(89, 'blind');
+  expect(koeln()).toMatchObject({
+    state: 'unknown',
+    redirect: { to: 'bonn' },
+    paths: [{ check: { state: 'unknown' } }],
+  });
+  await read(100, 'blind');
+  await rig.start();
+  await read(110, 'blind');
+  expect(story(/available|unknown|redirect|check/)).toEqual([
+    '0 available',
+    '1 check-up',
+    '13 check-down',
+    '13 unavailable',
+    '13 redirect-on',
+    '21 unknown',
+    '90 check-overruled',
+    '90 available',
+    '90 redirect-off',
+    '100 available',
+  ]);
+  await read(113, 'lost');
+  expect(koeln().state).toBe('unavailable');
+});
+
+test.each(['one', 'two'])(
+  'no outage spans time in which the tool was lost, nor a restart in it (%s)',
+  async (layout) => {
+    const { rig, read, story, firstMisses, koeln } = await koelnWith(layout);
+    const all = (second: number, kind: string) => read(second, ...koeln().paths.map(() => kind));
+    await all(10, 'answer');
+    await all(20, 'lost');
+    await all(30, 'blind');
+    await rig.start();
+    expect(koeln()).toMatchObject({ state: 'unknown', redirect: { to: 'bonn' } });
+    await all(40, 'blind');
+    await all(50, 'lost');
+    await all(52, 'blind');
+    await all(60, 'lost');
+    expect(story(/ (unavailable|unknown|redirect)/)).toEqual([
+      '13 unavailable',
+      '13 redirect-on',
+      '21 unknown',
+      '43 unavailable',
+      '51 unknown',
+      '55 unavailable',
+    ]);
+    expect(firstMisses('unavailable')).toEqual([11, 41, 53]);
+  },
+);
+
+test('a path whose tool is lost gets no calls back while its OPTIONS are unanswered', async () => {
+  const { rig, read, story, koeln } = await koelnWith('one');
+  await read(10, 'answer');
+  rig.koeln.mute();
+  await read(20, 'lost');
+  await read(300, 'blind');
+  expect([koeln().state, ...story(/redirect/)]).toEqual(['unavailable', '13 redirect-on']);
+});
+
+test('shared OPTIONS overrule only the fault of the path that they take', async () => {
+  const { read, koeln } = await koelnWith('shared');
+  await read(10, 'answer', 'answer');
+  await read(20, 'lost', 'answer');
+  await read(200, 'blind', 'blind');
+  expect(koeln().activePath).toBe('standby');
+  await read(205, 'blind', 'lost');
+  expect(koeln().activePath).toBeNull();
+  await read(215, 'blind', 'lost');
+  expect(koeln()).toMatchObject({ state: 'available', activePath: 'main' });
+});
+
+test.each(['one', 'two'])('a call that waits in silence moves on when the check goes down (%s)', async (layout) => {
+  const { rig, standby, read, koeln } = await koelnWith(layout);
+  await read(1, 'answer');
+  rig.caller.dial(PROXY, KOELN);
+  await read(12, 'lost');
+  expect((layout === 'one' ? rig.bonn : standby).story[0]).toBe('4 INVITE');
+  expect(rig.koeln.story).toEqual(['1 INVITE', '2 INVITE', '4 INVITE']);
+  expect(koeln().paths[0].options).toBe('available');
+});
+
+test('a call that has had a response stays when the check goes down', async () => {
+  const { rig, read } = await koelnWith('one');
+  await read(1, 'answer');
+  rig.caller.dial(PROXY, KOELN);
+  await rig.to(1.5);
+  rig.koeln.requests('INVITE')[0].reply(180);
+  await read(20, 'lost');
+  expect([rig.koeln.story, rig.bonn.story]).toEqual([['1 INVITE'], []]);
+});
+
+test('a silent call is repeated, not moved, while another path leads to the same address', async () => {
+  const { rig, read } = await koelnWith('shared');
+  await read(1, 'answer', 'answer');
+  rig.caller.dial(PROXY, KOELN);
+  await read(5, 'lost', 'answer');
+  await read(9, 'lost', 'lost');
+  expect(new Set(rig.koeln.requests('INVITE').map((invite) => invite.get('Via'))).size).toBe(1);
+  expect(rig.bonn.story[0]).toBe('8 INVITE');
+});
+
+test('a silent call with nowhere else to go is not given up early', async () => {
+  const { rig, read } = await koelnWith('one');
+  delete rig.connections[0].substitute;
+  await rig.reload();
+  await read(1, 'answer');
+  rig.caller.dial(PROXY, KOELN);
+  await read(10, 'lost');
+  expect([rig.koeln.story.at(-1), rig.caller.story]).toEqual(['8 INVITE', ['1 100']]);
+});
 
 test('a fault of the service level behind a check that is down outlasts a restart and the check', async () => {
   const { rig, read, koeln } = await koelnWith('one');

@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest';
-import { beginTransport, stepTransport } from '../../../rules/monitoring/transport-level.ts';
+import { beginTransport, holds, stepTransport } from '../../../rules/monitoring/transport-level.ts';
 
 const KINDS = { '.': 'answer', x: 'lost', F: 'fault', '?': 'blind' };
 
-/** One reading a second, and a space for none. Returns the state after each: up, Down or unknown. */
+/** One reading a second, and a space for none. Returns the state after each: up, Down, unknown, or unknown and held. */
 function states(readings: string, record = 'new', stableFor = 5000) {
   let level = beginTransport(record, 0);
   return [...readings]
     .map((sign, second) => {
       if (sign === ' ') return sign;
       level = stepTransport(level, { kind: KINDS[sign], at: second * 1000, cause: 'why' }, stableFor);
-      return { up: 'u', down: 'D', unknown: '?' }[level.state];
+      return { up: 'u', down: 'D', unknown: holds(level) ? 'h' : '?' }[level.state];
     })
     .join('');
 }
@@ -26,8 +26,9 @@ test.each([
   ['a blind check is unknown, and up at its next answer', '.??.', 'u??u'],
   ['losses on both sides of blindness are not in a row', '.xx?xx.', 'uuu???u'],
   ['nor are those on both sides of a freeze', '.xx    xx.', 'uuu    uuu'],
-  ['blindness does not end a fault', '.F????????', 'uDDDDDDDDD'],
-  ['nor does it count towards recovery', '.F..???......', 'uDDDDDDDDDDDu'],
+  ['a fault that cannot be seen is unknown, and still keeps calls away', '.F????????', 'uDhhhhhhhh'],
+  ['blindness does not count towards recovery', '.F..???......', 'uDDDhhhhhhhhu'],
+  ['a fault that is seen again is one again', '.F?xxx?F', 'uDhhhDhD'],
 ])('%s', (_, readings, expected) => expect(states(readings)).toBe(expected));
 
 test('what was up before a restart can go down after it, and what was down stays so', () => {
