@@ -1,7 +1,16 @@
 // From a URI to addresses (RFC 3263 4.2). The transport is the URI's own, so NAPTR is not asked.
-import { Resolver } from 'node:dns/promises';
-import { readFile } from 'node:fs/promises';
+import type { Resolver } from 'node:dns/promises';
 import { isIP } from 'node:net';
+import {
+  createResolver,
+  isAbsence,
+  LONGEST_TTL_MS,
+  lookupFailure,
+  merge,
+  readHosts,
+  resolveAddresses,
+  type Found,
+} from '../dns.ts';
 import type { Endpoint } from './flow.ts';
 import { portOf, transportOf, type SipUri } from './uri.ts';
 
@@ -13,25 +22,7 @@ export interface Location {
 }
 
 const MAX_ENDPOINTS = 8;
-/** Node does not tell an SRV record's time to live, so nothing is kept for longer than this. */
-const LONGEST_TTL_MS = 60_000;
 const SRV_PREFIX = { udp: '_sip._udp', tcp: '_sip._tcp', tls: '_sips._tcp' } as const;
-
-const DNS_ERRORS: Readonly<Record<string, string>> = {
-  ENOTFOUND: 'no such name',
-  ENODATA: 'the name has no address',
-  ETIMEOUT: 'the DNS server does not answer',
-  ECONNREFUSED: 'the DNS server cannot be reached',
-  ESERVFAIL: 'the DNS server failed',
-};
-
-function codeOf(error: unknown): string {
-  return (error as NodeJS.ErrnoException).code ?? String(error);
-}
-
-function isAbsence(error: unknown): boolean {
-  return codeOf(error) === 'ENOTFOUND' || codeOf(error) === 'ENODATA';
-}
 
 /** The endpoint of a URI that needs no look-up. */
 export function literalEndpoint(uri: SipUri): Endpoint | undefined {
@@ -40,14 +31,13 @@ export function literalEndpoint(uri: SipUri): Endpoint | undefined {
   return isIP(address) === 0 ? undefined : { address, port: portOf(uri) };
 }
 
-/** Asks DNS on the event loop. `dns.lookup` has four threads, which one dead server would hold for all names. */
 export class Locator {
-  readonly #resolver = new Resolver({ timeout: 1000, tries: 2 });
+  readonly #resolver: Resolver;
   #hosts: Promise<ReadonlyMap<string, string[]>> | undefined;
 
   /** Without `servers`, the system's are asked. */
   constructor(servers: readonly string[] = []) {
-    if (servers.length > 0) this.#resolver.setServers(servers);
+    this.#resolver = createResolver(servers);
   }
 
   /** Rejects with the cause in words. */
@@ -59,10 +49,10 @@ export class Locator {
       if (listed) return { endpoints: listed.map((address) => ({ address, port: portOf(uri) })), ttl: LONGEST_TTL_MS };
       const services = uri.port === undefined ? await this.#services(uri) : [];
       const hosts = services.length > 0 ? services : [{ name: uri.host, port: portOf(uri) }];
-      return await merge(hosts.flatMap(({ name, port }) => this.#addresses(name, port)));
+      const { items, ttl } = await merge(hosts.map(({ name, port }) => this.#endpoints(name, port)));
+      return { endpoints: items.slice(0, MAX_ENDPOINTS), ttl };
     } catch (error) {
-      const code = codeOf(error);
-      throw new Error(`DNS look-up of ${uri.host} failed: ${DNS_ERRORS[code] ?? 'error'} (${code})`, { cause: error });
+      throw lookupFailure(uri.host, error);
     }
   }
 
@@ -86,38 +76,8 @@ export class Locator {
     }
   }
 
-  #addresses(name: string, port: number): Promise<Location>[] {
-    return [this.#resolver.resolve4(name, { ttl: true }), this.#resolver.resolve6(name, { ttl: true })].map(
-      async (query) => {
-        const records = await query;
-        return {
-          endpoints: records
-            .map(({ address }) => ({ address, port }))
-            .sort((a, b) => a.address.localeCompare(b.address)),
-          ttl: Math.min(...records.map(({ ttl }) => ttl * 1000)),
-        };
-      },
-    );
+  async #endpoints(name: string, port: number): Promise<Found<Endpoint>> {
+    const { items, ttl } = await resolveAddresses(this.#resolver, name);
+    return { items: items.map((address) => ({ address, port })), ttl };
   }
-}
-
-/** What was found, in order. With nothing found, a failure says more than an absence. */
-async function merge(queries: Promise<Location>[]): Promise<Location> {
-  const results = await Promise.allSettled(queries);
-  const found = results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
-  const endpoints = found.flatMap((each) => each.endpoints).slice(0, MAX_ENDPOINTS);
-  if (endpoints.length > 0) return { endpoints, ttl: Math.min(LONGEST_TTL_MS, ...found.map(({ ttl }) => ttl)) };
-  const errors = results.flatMap((result) => (result.status === 'rejected' ? [result.reason as Error] : []));
-  throw errors.find((error) => !isAbsence(error)) ?? errors[0] ?? Object.assign(new Error(), { code: 'ENODATA' });
-}
-
-async function readHosts(): Promise<ReadonlyMap<string, string[]>> {
-  const hosts = new Map<string, string[]>();
-  for (const line of (await readFile('/etc/hosts', 'utf8').catch(() => '')).toLowerCase().split('\n')) {
-    const [address = '', ...names] = line.replace(/#.*/, '').trim().split(/\s+/);
-    if (isIP(address) !== 0) for (const name of names) hosts.set(name, [...(hosts.get(name) ?? []), address]);
-  }
-  // RFC 6761 6.3.
-  if (!hosts.has('localhost')) hosts.set('localhost', ['127.0.0.1', '::1']);
-  return hosts;
 }

@@ -9,6 +9,8 @@ const API = '/api/v2/alerts';
 /** The heartbeat lapses long before any alarm does, so a dead daemon is not taken for a recovery. */
 const HEARTBEAT_LIFE_MS = 3 * 60_000;
 const ALARM_LIFE_MS = 24 * 3_600_000;
+/** An end that lies ahead of its own clock does not resolve an alert: it keeps the later end of the raise. */
+const CLOCK_LEAD_MS = 60_000;
 
 export function sender(config: ReceiverOf<'alertmanager'>, node?: string): Send {
   const url = new URL(config.url);
@@ -26,7 +28,7 @@ function alertOf(
   { event, alarm, connection, subject, severity, text, alarmId, since, at }: Notice,
   common: object,
 ): object {
-  const end = event === 'cleared' ? Date.parse(at) : Date.now() + ALARM_LIFE_MS;
+  const end = event === 'cleared' ? Date.parse(at) - CLOCK_LEAD_MS : Date.now() + ALARM_LIFE_MS;
   return {
     labels: {
       ...common,

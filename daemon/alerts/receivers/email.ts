@@ -1,11 +1,14 @@
 // Plain-text mail. Notices that wait together go in one.
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { connect, type LookupFunction, type Socket } from 'node:net';
 import { createTransport } from 'nodemailer';
 import type { Notice } from '../../../rules/alerting/notice.ts';
 import { codeOf, messageOf } from '../../../rules/failure.ts';
 import { SEVERITIES } from '../../../rules/monitoring/alarms.ts';
 import { printable } from '../../cli/output.ts';
 import type { ReceiverOf } from '../../config/alerts.ts';
+import { lookupOf } from './addresses.ts';
 import { ANSWER_TIMEOUT_MS, type Send } from './sender.ts';
 
 /** RFC 8314. */
@@ -14,6 +17,7 @@ const LOOPBACK = /^(localhost|127(\.\d+){3}|::1)$/;
 
 export function sender({ host, port, tls: given, ca, user, password, from, to }: ReceiverOf<'email'>): Send {
   const tls = given ?? (port === IMPLICIT_TLS_PORT ? 'implicit' : LOOPBACK.test(host) ? 'none' : 'starttls');
+  const lookup = lookupOf(host);
   const transport = createTransport({
     host,
     port,
@@ -22,7 +26,13 @@ export function sender({ host, port, tls: given, ca, user, password, from, to }:
     ignoreTLS: tls === 'none',
     tls: { ca },
     auth: user === undefined ? undefined : { user, pass: password },
-    dnsTimeout: ANSWER_TIMEOUT_MS,
+    // The library's own look-up falls back to `dns.lookup`.
+    getSocket: (_, done) => {
+      open(host, port, lookup).then(
+        (connection) => done(null, { connection }),
+        (error: unknown) => done(error as Error),
+      );
+    },
     connectionTimeout: ANSWER_TIMEOUT_MS,
     greetingTimeout: ANSWER_TIMEOUT_MS,
     socketTimeout: 3 * ANSWER_TIMEOUT_MS,
@@ -42,6 +52,7 @@ export function sender({ host, port, tls: given, ca, user, password, from, to }:
       if (rejected.length === 0) return { kind: 'delivered' };
       return { kind: 'delivered', problem: `the server refused mail for ${rejected.join(', ')}` };
     } catch (error) {
+      if (error instanceof AggregateError) throw error;
       const { responseCode = 0 } = error as { responseCode?: number };
       // A server's answer to a sign-in may repeat what it was sent.
       if (codeOf(error) === 'EAUTH')
@@ -52,6 +63,14 @@ export function sender({ host, port, tls: given, ca, user, password, from, to }:
       };
     }
   };
+}
+
+async function open(host: string, port: number, lookup: LookupFunction): Promise<Socket> {
+  const socket = connect({ host, port, lookup });
+  const timeout = (): unknown => socket.destroy(new Error(`no connection in ${ANSWER_TIMEOUT_MS / 1000} s`));
+  const timer = setTimeout(timeout, ANSWER_TIMEOUT_MS);
+  await once(socket, 'connect').finally(() => clearTimeout(timer));
+  return socket;
 }
 
 function stateOf({ event, severity, repeat }: Notice): string {

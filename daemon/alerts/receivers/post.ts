@@ -4,6 +4,7 @@ import https from 'node:https';
 import { codeOf } from '../../../rules/failure.ts';
 import type { ReceiverOf } from '../../config/alerts.ts';
 import { VERSION } from '../../version.ts';
+import { lookupOf } from './addresses.ts';
 import { ANSWER_TIMEOUT_MS, type Outcome } from './sender.ts';
 
 /** RFC 9110 section 15.5: these blame the content. Any other refusal may be mended by the receiver's operator. */
@@ -13,7 +14,7 @@ export type Post = (body: string, headers?: Readonly<Record<string, string>>) =>
 
 export function poster({ url, token, ca }: Pick<ReceiverOf<'webhook'>, 'url' | 'token' | 'ca'>): Post {
   const protocol = url.startsWith('https:') ? https : http;
-  const agent = new protocol.Agent({ keepAlive: true, ca });
+  const agent = new protocol.Agent({ keepAlive: true, ca, lookup: lookupOf(new URL(url).hostname) });
   const fixed = {
     'content-type': 'application/json',
     'user-agent': `notrufd/${VERSION}`,

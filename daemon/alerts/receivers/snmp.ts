@@ -1,9 +1,9 @@
 // Traps and informs, as docs/NOTRUFD-MIB.txt defines them.
-import { lookup } from 'node:dns/promises';
 import snmp from 'net-snmp';
 import type { Notice } from '../../../rules/alerting/notice.ts';
 import type { Severity } from '../../../rules/monitoring/alarms.ts';
 import type { ReceiverOf } from '../../config/alerts.ts';
+import { addressesOf } from './addresses.ts';
 import type { Send } from './sender.ts';
 
 type Config = ReceiverOf<'snmp'>;
@@ -22,9 +22,10 @@ const ENGINE_EPOCH = Date.UTC(2026, 0, 1);
 
 export function sender(config: Config): Send {
   const root = `1.3.6.1.4.1.${config.enterprise}.112`;
+  const addresses = addressesOf(config.host);
   return async ([notice]) => {
     if (!notice) return { kind: 'delivered' };
-    const session = openSession(config, await lookup(config.host));
+    const session = openSession(config, (await addresses())[0]);
     const oid = `${root}.0.${notice.event === 'raised' ? 1 : 2}`;
     try {
       await new Promise<void>((resolve, reject) => {
