@@ -27,15 +27,23 @@ export interface EventFilter {
   readonly limit?: number;
 }
 
-/** Oldest first. */
-export function selectEvents<Event extends JournalEvent>(filter: EventFilter): Query<Stored<Event>[]> {
+/** The events after the one seq, and up to the other. */
+export type SeqRange = readonly [after: number, last: number];
+
+/** Oldest first. With a `range`, the work is bounded by its length, however rare or common the events are. */
+export function selectEvents<Event extends JournalEvent>(
+  filter: EventFilter,
+  range?: SeqRange,
+): Query<Stored<Event>[]> {
+  // The + keeps SQLite off the index by kind, which is not in the order of seq.
+  const kind = range ? '+kind' : 'kind';
   const terms: [string, Value | undefined][] = [
     ['connection IN (SELECT value FROM json_each(?))', filter.connections && JSON.stringify(filter.connections)],
-    ['kind IN (SELECT value FROM json_each(?))', filter.kinds && JSON.stringify(filter.kinds)],
+    [`${kind} IN (SELECT value FROM json_each(?))`, filter.kinds && JSON.stringify(filter.kinds)],
     ['at >= ?', filter.since],
     ['at < ?', filter.until],
-    ['seq > ?', filter.afterSeq],
-    ['seq < ?', filter.beforeSeq],
+    ['seq > ?', range ? range[0] : filter.afterSeq],
+    ['seq < ?', range ? range[1] + 1 : filter.beforeSeq],
   ];
   const used = terms.filter((term): term is [string, Value] => term[1] !== undefined);
   const where = used.map(([sql]) => sql).join(' AND ') || 'true';

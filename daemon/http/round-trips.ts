@@ -11,9 +11,13 @@ export interface RoundTrip {
   readonly rttMs: number | null;
 }
 
+const MISS = -1;
+
 interface Ring {
-  /** Pairs of a time and a round trip, which is NaN for a miss. */
-  readonly values: Float64Array;
+  /** Pairs of the low 32 bits of a time, and a round trip in microseconds or `MISS`. */
+  readonly values: Int32Array;
+  /** The whole time of the latest probe. From it the others' follow, for up to 24 days either way. */
+  latest: number;
   count: number;
 }
 
@@ -23,9 +27,13 @@ export class RoundTrips {
 
   constructor({ fleet, clock }: Pick<Core, 'fleet' | 'clock'>) {
     fleet.followProbes((_, path, rttMs) => {
-      const ring = this.#rings.get(path) ?? { values: new Float64Array(2 * PROBES_KEPT), count: 0 };
+      const ring = this.#rings.get(path) ?? { values: new Int32Array(2 * PROBES_KEPT), latest: 0, count: 0 };
       this.#rings.set(path, ring);
-      ring.values.set([clock.utc(), rttMs ?? NaN], 2 * (ring.count++ % PROBES_KEPT));
+      ring.latest = Math.floor(clock.utc());
+      ring.values.set(
+        [ring.latest, rttMs === null ? MISS : Math.round(rttMs * 1000)],
+        2 * (ring.count++ % PROBES_KEPT),
+      );
     });
   }
 
@@ -35,8 +43,8 @@ export class RoundTrips {
     if (!ring) return [];
     const length = Math.min(ring.count, PROBES_KEPT);
     return Array.from({ length }, (_, index) => {
-      const [at = 0, rtt = NaN] = ring.values.subarray(2 * ((ring.count - length + index) % PROBES_KEPT));
-      return { at: isoTime(at), rttMs: Number.isNaN(rtt) ? null : Math.round(rtt * 1000) / 1000 };
+      const [low = 0, rtt = MISS] = ring.values.subarray(2 * ((ring.count - length + index) % PROBES_KEPT));
+      return { at: isoTime(ring.latest + ((low - ring.latest) | 0)), rttMs: rtt === MISS ? null : rtt / 1000 };
     });
   }
 }

@@ -6,6 +6,7 @@ import type { HttpConfig } from '../config/http.ts';
 import { quietWarnings } from '../log.ts';
 import { hostPort } from '../sip/uri.ts';
 import { guard } from './access.ts';
+import { shareConnections } from './connections.ts';
 import type { Context } from './context.ts';
 import { describeRoutes } from './openapi.ts';
 import { Refusal, refusalOf, refuse } from './refusal.ts';
@@ -17,8 +18,6 @@ export interface Server {
   close(): Promise<void>;
 }
 
-/** Leaves file descriptors for SIP. */
-const MAX_CONNECTIONS = 512;
 const MAX_BODY_BYTES = 16 * 1024;
 const REQUEST_MS = 10_000;
 const SILENCE_MS = 30_000;
@@ -66,6 +65,8 @@ function createApp({ core }: Context, { tls, trustedProxies }: HttpConfig): Fast
   };
   const app = fastify({
     ...(transport as FastifyHttpOptions<FastifyInstance['server']>),
+    // On a busy machine, a slow start must not become a failed one.
+    pluginTimeout: 0,
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_MS,
     connectionTimeout: SILENCE_MS,
@@ -75,7 +76,12 @@ function createApp({ core }: Context, { tls, trustedProxies }: HttpConfig): Fast
     schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
     frameworkErrors: (error, _, reply) => refuse(reply, refusalOf(error) ?? new Refusal(400, error.message)),
   });
-  app.server.maxConnections = MAX_CONNECTIONS;
+  const claim = shareConnections(app.server);
+  // Only a request that the guard has let pass comes this far.
+  app.addHook('preParsing', ({ token, socket }, _reply, _body, done) => {
+    if (token) claim(socket, token.hash);
+    done();
+  });
 
   app.addHook('onRequest', (_, reply, done) => {
     reply.headers(HEADERS);

@@ -3,11 +3,10 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import type { Token } from '../../state/tokens.ts';
 import type { Clock } from '../clock.ts';
-import { Refusal } from './refusal.ts';
+import { checkRoom, type Places } from './places.ts';
 
-const MAX_STREAMS = 200;
-const MAX_STREAMS_A_TOKEN = 50;
-/** A reader that has not taken a message after this long is cut off. */
+const PLACES: Places = { what: 'streams', all: 200, perToken: 50, perAnsweringPoint: 10 };
+/** Counts from when the sockets' buffers are full. Until then, nothing tells us that a reader has stopped. */
 export const STALL_MS = 10_000;
 const HEARTBEAT_MS = 2000;
 /** Changes within this time go out together. */
@@ -77,14 +76,7 @@ export class Streams {
 
   /** Takes over `reply`, and lets `feed` write to it for as long as the stream is open. */
   async serve(reply: FastifyReply, token: Token, feed: (stream: Stream) => Promise<void>): Promise<void> {
-    const own = [...this.#open.values()].filter(({ hash }) => hash === token.hash);
-    if (own.length >= MAX_STREAMS_A_TOKEN || this.#open.size >= MAX_STREAMS) {
-      throw new Refusal(
-        429,
-        `at most ${MAX_STREAMS_A_TOKEN} streams a token and ${MAX_STREAMS} in all may be open; close one`,
-        5,
-      );
-    }
+    checkRoom(PLACES, [...this.#open.values()], token);
     // The last header keeps nginx from gathering messages.
     reply.type('text/event-stream; charset=utf-8').headers({ connection: 'close', 'x-accel-buffering': 'no' }).hijack();
     reply.raw.writeHead(200, reply.getHeaders() as OutgoingHttpHeaders).flushHeaders();

@@ -14,13 +14,15 @@ const MEDIA_TYPES: Readonly<Record<string, string>> = {
 };
 
 export const consoleRoutes: RouteGroup = async ({ app }) => {
-  for (const folder of FOLDERS.map((each) => new URL(each, import.meta.url))) {
-    for (const name of await readdir(folder)) {
-      const type = MEDIA_TYPES[extname(name)];
-      if (type === undefined) continue;
-      const bytes = await readFile(new URL(name, folder));
-      const url = name === 'index.html' ? '/' : `/console/${name}`;
-      app.get(url, { config: { access: 'public' } }, (_, reply) => reply.type(type).send(bytes));
-    }
+  async function serveFile(folder: URL, name: string): Promise<void> {
+    const type = MEDIA_TYPES[extname(name)];
+    if (type === undefined) return;
+    const bytes = await readFile(new URL(name, folder));
+    const url = name === 'index.html' ? '/' : `/console/${name}`;
+    app.get(url, { config: { access: 'public' } }, (_, reply) => reply.type(type).send(bytes));
   }
+  async function serveFolder(folder: URL): Promise<void> {
+    await Promise.all((await readdir(folder)).map((name) => serveFile(folder, name)));
+  }
+  await Promise.all(FOLDERS.map((each) => serveFolder(new URL(each, import.meta.url))));
 };

@@ -3,10 +3,10 @@ import { z } from 'zod';
 import { selectEvents, type EventFilter } from '../../../state/events.ts';
 import { timeArgument } from '../../cli/options.ts';
 import type { Core } from '../../core.ts';
+import { newestSeq, scanEvents } from '../event-scan.ts';
 import { Refusal, unavailable } from '../refusal.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
 import { several, time, timeOrDuration } from '../schemas.ts';
-import { SLICE, turn } from '../slices.ts';
 import { message, type Stream } from '../streams.ts';
 import { unknownConnection, type View } from '../view.ts';
 
@@ -70,10 +70,10 @@ export const eventRoutes: RouteGroup = (api) => {
       const resumed = seq.optional().safeParse(request.headers['last-event-id'] || undefined);
       if (!resumed.success) throw new Refusal(400, 'Last-Event-ID must be the seq of an event');
       const filter = await filterOf(core, view, query);
-      const [newest] = await core.store.read(selectEvents({ limit: 1 })).catch(unavailable);
+      const newest = await newestSeq(core.store).catch(unavailable);
       if (!api.tokens.inForce(token)) throw new Refusal(401, 'the token has been revoked');
       // A reader may be ahead of a journal that was restored from a backup.
-      const afterSeq = Math.min(resumed.data ?? query.after ?? Infinity, newest?.seq ?? 0);
+      const afterSeq = Math.min(resumed.data ?? query.after ?? Infinity, newest);
       return api.streams.serve(reply, token, (stream) => feed(core, view, { ...filter, afterSeq }, stream));
     },
   });
@@ -106,13 +106,9 @@ async function page(
 ): Promise<{ events: object[]; more: boolean }> {
   const forward = filter.afterSeq !== undefined;
   const found: object[] = [];
-  for (let rest = filter; found.length <= limit;) {
-    const stored = await core.store.read(selectEvents({ ...rest, limit: SLICE }));
-    await turn();
-    if (!forward) stored.reverse();
-    found.push(...stored.flatMap((event) => view.event(event) ?? []));
-    if (stored.length < SLICE) break;
-    rest = { ...rest, [forward ? 'afterSeq' : 'beforeSeq']: stored.at(-1)?.seq };
+  for await (const { events } of scanEvents(core.store, filter)) {
+    found.push(...events.flatMap((event) => view.event(event) ?? []));
+    if (found.length > limit) break;
   }
   const events = found.slice(0, limit);
   return { events: forward ? events : events.reverse(), more: found.length > limit };
@@ -132,15 +128,18 @@ async function feed(core: Core, view: View, filter: EventFilter, stream: Stream)
         journal.ahead = false;
         await caughtUp(core);
       }
-      const stored = await core.store.read(selectEvents({ ...filter, afterSeq, limit: SLICE }));
-      await turn();
-      afterSeq = stored.at(-1)?.seq ?? afterSeq;
-      const messages = stored.map((event) => {
-        const json = view.event(event);
-        return json ? message(json, event.seq) : '';
-      });
-      await stream.send(messages.join('') || ': alive\n\n');
-      if (stored.length < SLICE) await stream.idle();
+      await stream.send(': alive\n\n');
+      for await (const { events, reached } of scanEvents(core.store, { ...filter, afterSeq })) {
+        afterSeq = reached;
+        const messages = events.map((event) => {
+          const json = view.event(event);
+          return json ? message(json, event.seq) : '';
+        });
+        await stream.send(messages.join('') || ': alive\n\n');
+        // eslint-disable-next-line @typescript-eslint/no-unnecessary-condition -- it may have closed while we waited
+        if (!stream.open) return;
+      }
+      await stream.idle();
     }
   } finally {
     stop();

@@ -60,12 +60,19 @@ test('however many answers are being made, a turn of the event loop does one sli
 test('the round trips of a path are its latest, oldest first', () => {
   let probed;
   const path = {};
+  const clock = new VirtualClock();
+  const times: string[] = [];
   const trips = new RoundTrips({
-    clock: new VirtualClock(),
+    clock,
     fleet: { followProbes: (follower) => (probed = follower) },
   });
   const rtts = Array.from({ length: 2 * PROBES_KEPT + 7 }, (_, index) => (index % 10 === 0 ? null : index / 8));
   expect(trips.of(path)).toEqual([]);
-  for (const rtt of rtts) probed(null, path, rtt);
+  for (const rtt of rtts) {
+    clock.advance(3_600_001);
+    times.push(new Date(clock.utc()).toISOString());
+    probed(null, path, rtt);
+  }
+  expect(trips.of(path).map(({ at }) => at)).toEqual(times.slice(-PROBES_KEPT));
   expect(trips.of(path).map(({ rttMs }) => rttMs)).toEqual(rtts.slice(-PROBES_KEPT));
 });
