@@ -5,6 +5,11 @@ import type { Core } from '../core.ts';
 import type { PathCheck } from '../monitor/path-check.ts';
 import type { Path } from '../monitor/path.ts';
 
+const JUDGES: Partial<Record<PathCheck['config']['kind'], typeof judgeQuality>> = {
+  icmp: judgeQuality,
+  isdn: judgeLineErrors,
+};
+
 /** Returns the way to stop. */
 export function watchQuality(core: Pick<Core, 'config' | 'fleet' | 'alarms'>): () => void {
   // A path's own samples include its last outage, which has had its alarm.
@@ -12,6 +17,13 @@ export function watchQuality(core: Pick<Core, 'config' | 'fleet' | 'alarms'>): (
   /** What is wrong at each level, of a path or of its check. The alarm lasts while either is poor. */
   const poor = new WeakMap<Path | PathCheck, string>();
   const good = new WeakSet<Path | PathCheck>();
+  /** Paths that we have found poor ourselves. Another's alarm is from before a restart, and may be of either level. */
+  const explained = new WeakSet<Path>();
+
+  function allGood(path: Path): boolean {
+    const { check } = path;
+    return good.has(path) && (check?.level.state !== 'up' || !JUDGES[check.config.kind] || good.has(check));
+  }
 
   function note(connection: string, path: Path, level: Path | PathCheck, verdict: QualityVerdict): void {
     if (verdict.kind === 'undecided') return;
@@ -21,10 +33,11 @@ export function watchQuality(core: Pick<Core, 'config' | 'fleet' | 'alarms'>): (
     good[verdict.kind === 'good' ? 'add' : 'delete'](level);
     const subject = path.config.name;
     const why = poor.get(path) ?? (path.check && poor.get(path.check));
-    core.alarms.set(
-      { alarm: 'poor-quality', connection, subject },
-      why ? `${connection}: on path ${subject}, ${why}` : null,
-    );
+    const condition = { alarm: 'poor-quality', connection, subject } as const;
+    if (why) {
+      explained.add(path);
+      core.alarms.set(condition, `${connection}: on path ${subject}, ${why}`);
+    } else if (explained.has(path) || allGood(path)) core.alarms.set(condition, null);
   }
 
   const followers = [
@@ -37,11 +50,10 @@ export function watchQuality(core: Pick<Core, 'config' | 'fleet' | 'alarms'>): (
     core.fleet.followChecks(({ id }, path) => {
       const { check } = path;
       if (check?.level.state !== 'up') return;
-      const { kind } = check.config;
       const limits = core.config.alarms.quality;
       // There may be thousands of these a second, and nearly all are flawless.
       if (good.has(check) && check.samples.every((rtt) => rtt !== null && rtt <= limits.roundTrip)) return;
-      const judge = kind === 'icmp' ? judgeQuality : kind === 'isdn' ? judgeLineErrors : undefined;
+      const judge = JUDGES[check.config.kind];
       if (judge) note(id, path, check, judge(check.samples, limits));
     }),
   ];

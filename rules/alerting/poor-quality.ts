@@ -8,6 +8,7 @@ export interface QualityLimits {
 
 export type QualityVerdict = { readonly kind: 'poor'; readonly why: string } | { readonly kind: 'good' | 'undecided' };
 
+/** So many can show that a path is poor. Only a full window shows that it is good: the losses may be yet to come. */
 const FEWEST_PROBES = 10;
 /** The shares of the limits to get back under, so that a path near one raises a single alarm. */
 const GOOD_LOSS = 0.5;
@@ -24,7 +25,8 @@ export function judgeQuality(samples: Samples, { lossPercent, roundTrip }: Quali
     ...(mean > roundTrip ? [`the mean round trip is ${Math.ceil(mean)} ms, above ${roundTrip} ms`] : []),
   ];
   if (faults.length > 0) return { kind: 'poor', why: faults.join(', and ') };
-  return { kind: loss <= lossPercent * GOOD_LOSS && mean <= roundTrip * GOOD_ROUND_TRIP ? 'good' : 'undecided' };
+  const lowLoss = samples.length >= QUALITY_WINDOW && loss <= lossPercent * GOOD_LOSS;
+  return { kind: lowLoss && mean <= roundTrip * GOOD_ROUND_TRIP ? 'good' : 'undecided' };
 }
 
 /** An ISDN line has no round trip and loses no poll: its null samples are the polls that found new errors. */
@@ -33,5 +35,5 @@ export function judgeLineErrors(samples: Samples, { lossPercent }: QualityLimits
   const errored = samples.filter((each) => each === null).length;
   const share = (100 * errored) / QUALITY_WINDOW;
   if (share >= lossPercent) return { kind: 'poor', why: `${errored} of the last ${samples.length} seconds had errors` };
-  return { kind: share <= lossPercent * GOOD_LOSS ? 'good' : 'undecided' };
+  return { kind: samples.length >= QUALITY_WINDOW && share <= lossPercent * GOOD_LOSS ? 'good' : 'undecided' };
 }

@@ -17,7 +17,9 @@ test.for([
   ['sssssssss', 'undecided'],
   ['ssssssssss', 'poor'],
   ['mmmmmmmmmm', 'undecided'],
-  ['.........s', 'good'],
+  ['...................s', 'good'],
+  ['.....x....', 'undecided'],
+  ['...................', 'undecided'],
 ] as const)('%s is %s', ([probes, kind]) => {
   expect(judge(probes).kind).toBe(kind);
 });
