@@ -224,3 +224,32 @@ test('among 1,000 connections the worst comes first, and a search finds any', as
   await page.getByText('1 of 1000 connections match').waitFor();
   expect(await page.getByRole('link', { name: 'Kreis' }).allInnerTexts()).toEqual(['Kreis Köln 742']);
 });
+
+test('an open dialogue cannot be confirmed once contact is lost', async () => {
+  const { site, client, url } = await httpPair();
+  const page = await open(await client('operator'));
+  await page.getByRole('link', { name: 'koeln-112' }).click();
+  await page.getByRole('button', { name: 'Redirect calls…' }).click();
+  await page.keyboard.type('drill');
+  const methods = new Set<string>();
+  page.on('request', (request) => request.url().startsWith(url) && methods.add(request.method()));
+  await site.stop('SIGKILL');
+  await page.getByRole('button', { name: 'Redirect the calls' }).waitFor({ state: 'hidden' });
+  await page.keyboard.press('Enter');
+  await page.getByText('so nothing was switched').waitFor();
+  expect(methods).not.toContain('PUT');
+});
+
+test('a wall screen keeps its token through a 429, and can download the location report', async () => {
+  const page = await open(await (await httpPair()).client('viewer'));
+  await page.getByRole('link', { name: 'Reports' }).click();
+  await page.route('**/v1/token', (route) => route.fulfill({ status: 429, json: { message: 'too many requests' } }));
+  await page.reload();
+  await page.getByText('Too many requests.').waitFor();
+  await page.unroute('**/v1/token');
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('button', { name: 'Download' }).nth(1).click(),
+  ]);
+  expect(download.suggestedFilename()).toMatch(/^location/);
+});

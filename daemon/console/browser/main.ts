@@ -2,7 +2,7 @@
 import { ApiError, forgetToken, json, keepToken, messageOf, storedToken } from './api.ts';
 import { field, h, show } from './dom.ts';
 import { Live } from './live.ts';
-import { runConsole } from './shell.ts';
+import { runConsole, signOut } from './shell.ts';
 import type { Identity } from './types.ts';
 
 const RETRY_MS = 2000;
@@ -23,6 +23,7 @@ async function useToken(): Promise<string | undefined> {
   if (token === null) return undefined;
   if (!/^[!-~]+$/.test(token)) return NOT_VALID;
   for (;;) {
+    let refusal: string | undefined;
     try {
       const identity = await json<Identity>('token');
       if (identity.role === 'switch') return "A switch's token cannot use the console.";
@@ -30,11 +31,17 @@ async function useToken(): Promise<string | undefined> {
       return 'Signed out: the token has been revoked.';
     } catch (error) {
       const status = error instanceof ApiError ? error.status : 0;
-      if (status === 401 || status === 429) return status === 401 ? NOT_VALID : messageOf(error);
+      if (status === 401) return NOT_VALID;
+      // It may be the answer to a good token or to a bad one, so the token is kept, and can be given up by hand.
+      if (status === 429) refusal = messageOf(error);
     }
     // A wall screen must find its way back by itself.
     const words = [h('h1', {}, 'No contact with notrufd'), h('p', {}, 'Trying again.')];
-    show(document.body, h('main', { class: 'lost', role: 'alert' }, ...words));
+    const out = h('button', { type: 'button', onclick: signOut }, 'Sign out');
+    show(
+      document.body,
+      h('main', { class: 'lost', role: 'alert' }, ...words, refusal && h('p', {}, refusal, ' ', out)),
+    );
     await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
 }

@@ -20,10 +20,11 @@ export function askToSwitch(connection: Connection, live: Live): void {
   const reason = h('input', { type: 'text', required: true, maxlength: 1000, pattern: '.*\\S.*', autocomplete: 'off' });
   const until = choice(ENDS);
   const problem = h('p', { class: 'problem', role: 'alert' });
-  const confirm = h('button', { class: 'primary' }, on ? 'Redirect the calls' : 'End the redirect');
+  const confirm = h('button', { class: 'primary acts' }, on ? 'Redirect the calls' : 'End the redirect');
 
   async function submit(event: Event): Promise<void> {
     event.preventDefault();
+    if (live.contact !== 'live') return show(problem, 'There is no contact with notrufd, so nothing was switched.');
     confirm.disabled = true;
     const body = { reason: reason.value.trim(), until: on && until.value !== '' ? until.value : undefined };
     try {

@@ -11,7 +11,8 @@ const FORMATS = { pdf: 'PDF', xlsx: 'Excel', csv: 'CSV', json: 'JSON', text: 'Te
 const LANGUAGES = { '': 'The default', de: 'Deutsch', pt: 'Português', en: 'English' };
 
 export function reportsPage({ identity }: Live): Page {
-  const year = h('input', { type: 'number', required: true, min: 1970, max: thisYear(), value: thisYear() });
+  const year = (): HTMLInputElement =>
+    h('input', { type: 'number', required: true, min: 1970, max: thisYear(), value: thisYear() });
   const connection = h('input', { type: 'text', placeholder: 'all', autocomplete: 'off' });
   const lastMonth = new Date(Date.parse(dateTime(now()).slice(0, 7)) - 1).toISOString().slice(0, 7);
   const month = h('input', { type: 'month', required: true, pattern: '\\d{4}-\\d\\d', value: lastMonth });
@@ -22,8 +23,14 @@ export function reportsPage({ identity }: Live): Page {
     panel(
       'Annual availability',
       h('p', {}, 'Each connection against the target of its type, with every outage (TR Notruf 6.1).'),
-      form('availability', { year: ['Year', year], connection: ['Connection ids', connection] }),
+      form('availability', { year: ['Year', year()], connection: ['Connection ids', connection] }),
     ),
+    identity.role !== 'answering-point' &&
+      panel(
+        'Location quality',
+        h('p', {}, "A year's share of calls without a usable location (TR Notruf 5.2.3.4)."),
+        form('location', { year: ['Year', year()] }),
+      ),
     identity.role !== 'answering-point' &&
       panel(
         'Calls over TDM',

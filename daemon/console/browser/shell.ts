@@ -13,7 +13,7 @@ import type { Cluster } from './types.ts';
 
 const REDRAW_MS = 200;
 
-function signOut(): void {
+export function signOut(): void {
   forgetToken();
   location.reload();
 }

@@ -42,7 +42,7 @@ export function headline({ contact, connections, alarms }: Live, groups: Groups)
   }
   if (own) return { condition: 'down', text: 'Critical alarm', detail: own.text };
   const detail = alarms.size > 0 ? `${counted(alarms.size, 'alarm')} open.` : 'No alarm is open.';
-  const words = { requested: 'redirected on request', degraded: 'degraded', unknown: 'not known yet' } as const;
+  const words = { requested: 'redirected on request', degraded: 'degraded', unknown: 'in a state not known' } as const;
   for (const condition of ['requested', 'degraded', 'unknown'] as const) {
     const { length } = groups[condition];
     if (length > 0) return { condition, text: `${length.toLocaleString('en')} of ${all} ${words[condition]}`, detail };
