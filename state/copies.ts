@@ -29,10 +29,6 @@ export function readCopiedUntil(copy: Database): number | null {
   return copy.prepare('SELECT until FROM copied').pluck().get() as number | null;
 }
 
-export function hasBeenInCluster(stateDir: string): boolean {
-  return listCopies(stateDir).length > 0;
-}
-
 /** One database that a report draws on. */
 export interface Source {
   /** Null for our own, if we have never been in a cluster. */

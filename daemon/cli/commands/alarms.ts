@@ -80,7 +80,7 @@ async function acknowledge(names: string[], options: Authored & { all?: true }):
     `acknowledged by ${acknowledged?.by ?? ''}`,
   ]);
   console.log(rows.length > 0 ? table(rows) : 'Nothing is left to acknowledge.');
-  if (rows.length > 0) await tellSpread(stateDir);
+  if (rows.length > 0) await tellSpread(options);
 }
 
 async function testAlarm(options: Authored): Promise<void> {

@@ -34,6 +34,6 @@ export function redirectCommand(program: Command): void {
       const state = on ? `is on until ${end}` : changed ? 'is off' : 'was not on';
       const calls = connection ? ` Its calls go to ${destinationText(connection)}.` : '';
       console.log(`The redirect on request for ${id} ${state}.${calls}`);
-      await tellSpread(stateDir);
+      await tellSpread(options);
     });
 }

@@ -80,7 +80,7 @@ async function change<T>(options: ConfigOption, work: (db: Database) => T): Prom
     if (!(error instanceof NotRunning)) console.error(`Stored, but the daemon has not confirmed it: ${error.message}`);
   }
   // Standard output is the token's alone.
-  await tellSpread(stateDir, console.error);
+  await tellSpread(options, console.error);
   return result;
 }
 
