@@ -6,12 +6,14 @@ import { allowanceAlarms, dueAlarms, type Raised } from '../../rules/reports/rep
 import type { Subject } from '../../rules/reports/request.ts';
 import { dutyFrom } from '../../rules/reports/tdm-duty.ts';
 import { TDM_ZONE, type TdmReport } from '../../rules/reports/tdm.ts';
-import { readFirstCallTime, readRecordedHours } from '../../state/call-records.ts';
+import { readFirstCallTime } from '../../state/call-records.ts';
+import { readSources, type Source } from '../../state/copies.ts';
 import { openDatabase } from '../../state/database.ts';
 import { readWatchedExtent } from '../../state/history.ts';
-import { archiveReport, lastRevision } from './archive.ts';
-import { gatherAvailability, type Context } from './gather.ts';
+import { archiveReport, lastRevision, type ArchiveSettings } from './archive.ts';
+import { gatherAvailability } from './gather.ts';
 import { gatherReport } from './kinds.ts';
+import { mergedHours } from './merged.ts';
 import type { Settings } from './settings.ts';
 
 /** An outage that began just before midnight is known as one by then. */
@@ -35,7 +37,7 @@ export interface ArchiveReview {
 }
 
 /** Archives the report of every period that has ended, if it is missing or has changed. */
-export async function reviewArchive(settings: Settings, now: number): Promise<ArchiveReview> {
+export async function reviewArchive(settings: ArchiveSettings, now: number): Promise<ArchiveReview> {
   const db = openDatabase(settings.stateDir);
   const context = { db, settings, now };
   const written: string[] = [];
@@ -53,11 +55,14 @@ export async function reviewArchive(settings: Settings, now: number): Promise<Ar
   }
 
   try {
-    for (const { name } of endedYears(context))
-      await keep({ kind: 'availability', year: Number(name) }, `availability-${name}`);
+    const [years, months] = readSources(
+      db,
+      settings.stateDir,
+      (sources) => [endedYears(sources, settings, now), endedMonths(sources, settings, now)] as const,
+    );
+    for (const { name } of years) await keep({ kind: 'availability', year: Number(name) }, `availability-${name}`);
     const today = periodAt(now, 'day', TDM_ZONE).name;
-    for (const { month, owed } of endedMonths(context))
-      await keep({ kind: 'tdm', month }, `tdm-${month}`, owed ? today : undefined);
+    for (const { month, owed } of months) await keep({ kind: 'tdm', month }, `tdm-${month}`, owed ? today : undefined);
   } finally {
     db.close();
   }
@@ -69,26 +74,34 @@ function ended(from: number, unit: 'year' | 'month', zone: string, now: number):
 }
 
 /** Those in which anything was watched, and those that the daemon missed since. */
-function endedYears({ db, settings, now }: Context): NamedSpan[] {
-  const watched = union(readWatchedExtent(db));
+function endedYears(sources: readonly Source[], settings: Settings, now: number): NamedSpan[] {
+  const watched = union(...sources.map(({ db }) => readWatchedExtent(db)));
   const years = ended(watched[0]?.began ?? now, 'year', settings.timeZone, now);
   return years.filter((year, index) => index === years.length - 1 || within(watched, year).length > 0);
 }
 
 /** Those with records, and those of the six. Without a TDM trunk there is nothing to report on. */
-function endedMonths({ db, settings, now }: Context): { month: string; owed: boolean }[] {
+function endedMonths(
+  sources: readonly Source[],
+  settings: ArchiveSettings,
+  now: number,
+): { month: string; owed: boolean }[] {
   if (!settings.cdr.trunks.some((rule) => rule.interface === 'tdm')) return [];
   const duty = settings.migratedOn === undefined ? undefined : dutyFrom(settings.migratedOn);
-  const first = Math.min(readFirstCallTime(db) ?? now, duty ? Date.parse(duty.firstDay) : now);
+  const first = Math.min(
+    ...sources.map(({ db }) => readFirstCallTime(db) ?? now),
+    duty ? Date.parse(duty.firstDay) : now,
+  );
   return ended(first, 'month', TDM_ZONE, now).flatMap((month, index, { length }) => {
     const owed = duty ? duty.months.includes(month.name) : index === length - 1;
-    const recorded = (): boolean => [...readRecordedHours(db, month).values()].some((hours) => hours.length > 0);
-    const closed = index < length - REVISED_MONTHS && archived(settings.archive, `tdm-${month.name}`);
+    const recorded = (): boolean => [...mergedHours(sources, month).values()].some((hours) => hours.length > 0);
+    const closed = index < length - REVISED_MONTHS && archived(settings, `tdm-${month.name}`);
     return !closed && (duty?.months.includes(month.name) || recorded()) ? [{ month: month.name, owed }] : [];
   });
 }
 
-function archived(archive: string, name: string): boolean {
+function archived({ archive, turn }: ArchiveSettings, name: string): boolean {
+  if (turn?.archived.some(({ report }) => report === name)) return true;
   try {
     return lastRevision(archive, name) > 0;
   } catch {

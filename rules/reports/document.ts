@@ -67,6 +67,9 @@ export const COMMON_WORDS = {
   timeZone: ['Time zone', 'Zeitzone', 'Fuso horário'],
   generated: ['Generated', 'Erstellt', 'Gerado em'],
   revision: ['Revision', 'Fassung', 'Revisão'],
+  nodes: ['Nodes merged', 'Zusammengeführte Knoten', 'Nós consolidados'],
+  nodeUntil: ['{0} (records up to {1})', '{0} (Aufzeichnungen bis {1})', '{0} (registos até {1})'],
+  nodeWithout: ['{0} (no records)', '{0} (keine Aufzeichnungen)', '{0} (sem registos)'],
   method: ['Method', 'Verfahren', 'Método'],
   none: ['None.', 'Keine.', 'Nada a registar.'],
   page: ['Page {0} of {1}', 'Seite {0} von {1}', 'Página {0} de {1}'],
@@ -90,13 +93,18 @@ export function documentOf(
   own: Pick<Document, 'title' | 'subtitle' | 'facts' | 'warnings' | 'sections'> & { readonly period: string },
 ): Document {
   const say = speaker(COMMON_WORDS, lang);
-  const { operator, timeZone, generatedAt, revision } = head;
+  const { operator, timeZone, generatedAt, revision, nodes = [] } = head;
+  const time = (iso: string): string => cellText(lang, timeZone)('time', iso);
+  const merged = nodes.map(({ node, until }) =>
+    until === null ? say('nodeWithout', node) : say('nodeUntil', node, time(until)),
+  );
   const facts: Document['facts'] = [
     [say('operator'), operator ?? ''],
     [say('period'), own.period],
     [say('timeZone'), timeZone],
     ...own.facts,
-    [say('generated'), cellText(lang, timeZone)('time', generatedAt)],
+    [say('nodes'), merged.join(', ')],
+    [say('generated'), time(generatedAt)],
     [say('revision'), String(revision ?? '')],
   ];
   const warnings = [head.running && say('running'), head.skippedLines > 0 && say('skipped', head.skippedLines)];

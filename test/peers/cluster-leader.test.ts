@@ -1,6 +1,10 @@
+import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { Worker } from 'node:worker_threads';
+import { expect, onTestFinished, test } from 'vitest';
+import { extendTerm, moment, newTerm } from '../../daemon/cluster/term.ts';
+import { loopback } from '../support/loopback.ts';
 import { byRank, ClusterNode, twoNodes } from '../support/nodes.ts';
 import { pair } from '../support/pair.ts';
 import { scratchDir } from '../support/processes.ts';
@@ -60,6 +64,27 @@ test('only the leader drives a shared switch, a frozen one no longer, and withou
   koeln.answer();
   await kamailio.reaches(1, 'AA');
   expect((await a.stop()).code).toBe(0);
+});
+
+test("a shared Kamailio's thread changes nothing outside the leader's term, whatever it was told", async () => {
+  const [own, other] = [`sip:${loopback()}:5060`, `sip:${loopback()}:5060`];
+  const kamailio = await new ExampleKamailio(`1 ${own} 0 2\n1 ${other} 0 1\n`).start();
+  const term = newTerm();
+  const workerData = { url: kamailio.url, timeout: 20_000, sets: new Map([['own', 1]]), term };
+  const thread = new Worker(new URL('../../dist/daemon/switches/kamailio/thread.js', import.meta.url), { workerData });
+  onTestFinished(() => void thread.terminate());
+  const entry = (id: string, uri: string, requested: boolean) => ({
+    id,
+    requested,
+    fault: false,
+    paths: [{ name: 'main', uri, held: false }],
+  });
+  const entries = [{ ...entry('own', own, true), substitute: 'other' }, entry('other', other, false)];
+  thread.postMessage({ entries, cutOff: false, whole: { fallbacks: [] } });
+  expect(await once(thread, 'message')).toMatchObject([{ problem: 'this node no longer leads' }]);
+  expect(await kamailio.states(1)).toBe('AA');
+  extendTerm(term, moment(), 90_000);
+  await kamailio.reaches(1, 'IA');
 });
 
 test('nodes that disagree say so, and a second daemon under one name is found out', async () => {

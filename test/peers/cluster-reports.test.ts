@@ -23,7 +23,7 @@ test("a report has every node's records, though the nodes took turns and one has
   koeln.answer();
   await a.becomes('koeln-112', 'available');
   const [outage] = (await a.year(year)).connections[0].outages;
-  await a.cli('note', 'outage', 'koeln-112', '--text', 'first');
+  expect((await a.cli('note', 'outage', 'koeln-112', '--text', 'first')).stdout).toContain('It has spread');
   await b.start();
   await b.becomes('koeln-112', 'available');
   await b.hasRecordsOf(a);
@@ -52,4 +52,11 @@ test("a report has every node's records, though the nodes took turns and one has
   const located = await b.cli('report', 'location', '--year', String(year), '--json');
   expect(JSON.parse(located.stdout).total.calls).toBe(2);
   expect((await b.month('2026-03')).total).toBe(2);
+  expect((await b.cli('report', 'tdm', '--month', '2026-03')).stdout).toMatch(
+    /Nodes merged.*a \(records up to .*, b \(/,
+  );
+  // The leader archives a month whose records only the other node imported.
+  await a.start();
+  await a.calls(CALLS.replaceAll('2026-03', '2025-03'));
+  await until(() => [a, b].some((node) => node.archive().includes('tdm-2025-03-r1')));
 });

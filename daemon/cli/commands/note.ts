@@ -5,6 +5,7 @@ import type { Context } from '../../reports/gather.ts';
 import { settingsOf } from '../../reports/settings.ts';
 import { authorOf, authorOption, configOption, readConfig, timeArgument, type ConfigOption } from '../options.ts';
 import { printable } from '../output.ts';
+import { tellSpread } from '../spread.ts';
 import { withDatabase } from '../state.ts';
 
 interface Options extends ConfigOption {
@@ -75,4 +76,5 @@ async function noting(options: Options, work: (notes: Notes, context: Context) =
   const done = await withDatabase(settings.stateDir, (db) => work(notes, { db, settings, now: Date.now() }));
   await announceChange(settings.stateDir);
   console.log(printable(done));
+  await tellSpread(options);
 }

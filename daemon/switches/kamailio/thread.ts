@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { messageOf } from '../../../rules/failure.ts';
+import type { Term } from '../../cluster/term.ts';
 import type { KamailioSwitch } from '../../config/switches.ts';
 import { summary, type Step } from '../driver.ts';
 import { reconcile, type Round } from './reconcile.ts';
@@ -14,8 +15,17 @@ const BREATH_MS = 20;
 /** A restart of Kamailio that takes less than this is no alarm. */
 const PATIENCE_MS = 2000;
 
-const { url, timeout, sets } = workerData as KamailioSwitch;
-const dispatcher = new Dispatcher(url, timeout);
+/** `term` is set for a shared switch, which may be changed only while this node leads. */
+const { url, timeout, sets, term } = workerData as KamailioSwitch & { readonly term?: Term };
+const kamailio = new Dispatcher(url, timeout);
+const leadership = term && (await import('../../cluster/term.ts'));
+const dispatcher: Pick<Dispatcher, 'list' | 'change'> = {
+  list: () => kamailio.list(),
+  change: (...args) =>
+    term && !leadership?.inTerm(term)
+      ? Promise.reject(new Error('this node no longer leads'))
+      : kamailio.change(...args),
+};
 const table = new Table();
 let updates = 0;
 let wake = (): void => undefined;
