@@ -1,5 +1,4 @@
 // The keys for route policies, priority calls and the count of channels.
-import { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
 import { Failure } from '../../rules/failure.ts';
 import { DEFAULT_PRIORITY_NAMESPACES } from '../../rules/profiles/facts/priority.ts';
@@ -43,24 +42,14 @@ function readPolicyFile(text: string, path: string): PolicyFile {
   return { path, policies: documents.map(readPolicy) };
 }
 
-/** The DER of the OID of X.509's name constraints. To ignore them would let an authority vouch for more than it may. */
-const NAME_CONSTRAINTS = Buffer.from('0603551d1e', 'hex');
-
 function readAuthorities(text: string): Authority[] {
   const found = text.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
   if (!found) throw new Failure('it holds no certificate in PEM');
-  let authorities: Authority[];
   try {
-    authorities = found.map(authorityOf);
-  } catch {
-    throw new Failure('a certificate in it is damaged; fetch it again');
+    return found.map(authorityOf);
+  } catch (error) {
+    throw error instanceof Failure ? error : new Failure('a certificate in it is damaged; fetch it again');
   }
-  if (found.some((pem) => new X509Certificate(pem).raw.includes(NAME_CONSTRAINTS))) {
-    throw new Failure(
-      "a certificate in it has name constraints, which are not supported; list the signers' own instead",
-    );
-  }
-  return authorities;
 }
 
 const namespace = field('a namespace of Resource-Priority, such as ets', (text) =>

@@ -2,6 +2,7 @@
 // Nothing is fetched: neither `x5u`, nor a missing certificate, nor a revocation list.
 import { isUtf8 } from 'node:buffer';
 import { createHash, verify, X509Certificate } from 'node:crypto';
+import { Failure } from '../../rules/failure.ts';
 import { Members, shown } from '../../rules/routing/policies/members.ts';
 import { BadPolicy, type Fault, type Policy } from '../../rules/routing/policies/policy.ts';
 import { parseJson, readPolicy } from '../../rules/routing/policies/read-policy.ts';
@@ -23,7 +24,14 @@ const MAX_CHAIN = 6;
 const NAME_CONSTRAINTS = Buffer.from('0603551d1e', 'hex');
 
 export function authorityOf(pem: string): Authority {
-  const key = new X509Certificate(pem).publicKey.export({ type: 'spki', format: 'der' });
+  const { raw, publicKey } = new X509Certificate(pem);
+  // To ignore them would let it vouch for more than it may.
+  if (raw.includes(NAME_CONSTRAINTS)) {
+    throw new Failure(
+      "a certificate in it has name constraints, which are not supported; list the signers' own instead",
+    );
+  }
+  const key = publicKey.export({ type: 'spki', format: 'der' });
   return { pem, digest: createHash('sha256').update(key).digest('hex') };
 }
 
