@@ -1,4 +1,5 @@
 // The daemon as a process: its configuration file, its signals and its end.
+import { setFlagsFromString } from 'node:v8';
 import { z } from 'zod';
 import { Failure, messageOf } from '../rules/failure.ts';
 import type { loadConfig, Loaded } from './config/load.ts';
@@ -9,6 +10,12 @@ import { describeEndpoint } from './sip/flow.ts';
 import { feedWatchdog, systemdNotifier } from './systemd.ts';
 
 const LOG_FLUSH_MS = 1000;
+
+/**
+ * V8 would let the heap grow to four times what is in use, which at 10,000 connections is 120 MB of garbage. A young
+ * generation that stays small also keeps each of its pauses short.
+ */
+const HEAP_FLAGS = ['--heap-growing-percent=30', '--semi-space-growth-factor=1'];
 
 function load(file: string): Promise<Loaded> {
   return offThread<typeof loadConfig>(new URL('./config/load.js', import.meta.url), 'loadConfig', [file]);
@@ -34,6 +41,7 @@ export function runProcess(file: string, logFile?: string): Promise<Daemon> {
 
 async function start(file: string, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Daemon> {
   const { config, warnings } = await load(file);
+  for (const flag of HEAP_FLAGS) setFlagsFromString(flag);
   const log = createLog(config.logLevel, logFile);
   const notify = systemdNotifier(log);
   const daemon = new Daemon(config, log);

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cpuMs, dir, here, launch, memoryMb, percentile, startKamailio, startNotrufd } from './stage.js';
 
-const [HOST, KOELN, BONN, CALLER] = [1, 2, 3, 4].map((last) => `127.254.9.${last}`);
+const [HOST, KOELN, BONN, CALLER] = [1, 2, 3, 4].map((last) => `127.253.${process.pid % 256}.${last}`);
 const WARM_UP_SECONDS = 10;
 const [mode = 'redirect', seconds = mode === 'soak' ? 1800 : 40] = process.argv.slice(2);
 
@@ -20,7 +20,8 @@ async function calls(scenario, rate, duration, args = []) {
   const limits = ['-m', count, '-r', rate, '-l', count, '-timeout', `${Number(duration) + 90}s`];
   const traces = ['-trace_rtt', '-rtt_freq', 100, '-trace_stat', '-stf', 'stat.csv'];
   const caller = sipp(scenario, CALLER, 5080, ['-s', '+49198222112', ...limits, ...traces, ...args, `${HOST}:5060`]);
-  await caller.ended;
+  // 1 means that some calls failed.
+  if ((await caller.ended) > 1) throw new Error(caller.output());
   const rows = (name) =>
     readFileSync(join(dir, name), 'utf8')
       .trim()
