@@ -1,10 +1,12 @@
 // What the daemon does for the reports by itself: the archive, the watched folders and their alarms.
+import { readdir } from 'node:fs/promises';
 import { schedule, type ScheduledTask } from 'node-cron';
 import { z } from 'zod';
 import { messageOf } from '../../rules/failure.ts';
 import type { AlarmName } from '../../rules/monitoring/alarms.ts';
 import { pt } from '../../rules/profiles/pt.ts';
-import type { Raised } from '../../rules/reports/report-alarms.ts';
+import { annualDueAlarms, type Raised } from '../../rules/reports/report-alarms.ts';
+import { localTime } from '../../rules/time.ts';
 import type { Turn } from '../cluster/staging.ts';
 import type { Core, StartService } from '../core.ts';
 import { offThread } from '../off-thread.ts';
@@ -63,9 +65,11 @@ export const startReports: StartService = (core) => {
   const archive = chore('archive', async () => {
     const { written, alarms: raised, again = false } = await reviewArchive();
     for (const folder of written) log.info({ folder }, 'report archived');
+    // There may be none yet. One that cannot be read has raised report-failing.
+    const archived = await readdir(settingsOf(core.config).archive).catch(() => []);
     replaceAlarms(
       core,
-      raised,
+      [...raised, ...annualDueAlarms(localTime(clock.utc(), core.config.timeZone), archived)],
       (alarm, subject) => alarm === 'report-due' || (alarm === 'report-failing' && subject !== 'allowances'),
     );
     if (again) return 5 * SOON_MS;

@@ -6,6 +6,7 @@ import { lacksWords, type TdmReport } from './tdm.ts';
 
 export type Raised = Condition & { readonly text: string };
 
+const WHAT_TO_DO = 'take it from the archive, send it, and acknowledge this alarm';
 const LEVELS = [50, 80, 100] as const;
 
 /** Measured downtime only, against what the whole year allows. */
@@ -23,7 +24,10 @@ export function allowanceAlarms({ year, connections }: AvailabilityReport): Rais
   });
 }
 
-/** A month that has ended and whose report is not fit to send. Records that are lost for good alarm only until it is due. */
+/**
+ * A month that has ended, up to its due date: we cannot know when its report has been sent. After that it alarms only
+ * for what can still be mended, and not for records that are lost for good.
+ */
 export function dueAlarms(report: TdmReport, today: string): Raised[] {
   const { month, dueDate, daysWithoutRecords, unmatchedTrunks } = report;
   const lacking = report.operators.filter(lacksWords).map(({ operator }) => operator);
@@ -33,6 +37,14 @@ export function dueAlarms(report: TdmReport, today: string): Raised[] {
     open && daysWithoutRecords.length > 0 && `there are no records for ${daysWithoutRecords.length} of its days`,
     open && unmatchedTrunks.length > 0 && `cdr.trunks has no rule for ${unmatchedTrunks.length} of its trunks`,
   ].filter((fault) => fault !== false);
-  const text = `the TDM report for ${month} is due on ${dueDate}, but ${faults.join(', and ')}`;
-  return faults.length > 0 ? [{ alarm: 'report-due', subject: month, text }] : [];
+  if (!open && faults.length === 0) return [];
+  const rest = faults.length > 0 ? `, but ${faults.join(', and ')}` : `; ${WHAT_TO_DO}`;
+  return [{ alarm: 'report-due', subject: month, text: `the TDM report for ${month} is due on ${dueDate}${rest}` }];
+}
+
+/** TR Notruf 6.1 names no day, so the past year's report is due throughout January (our choice), if there is one. */
+export function annualDueAlarms(today: string, archived: readonly string[]): Raised[] {
+  const year = String(Number(today.slice(0, 4)) - 1);
+  if (today.slice(5, 7) !== '01' || !archived.some((name) => name.startsWith(`availability-${year}-r`))) return [];
+  return [{ alarm: 'report-due', subject: year, text: `the availability report for ${year} is due; ${WHAT_TO_DO}` }];
 }
