@@ -30,7 +30,10 @@ export interface Core {
   readonly control: ControlServer;
   /** Set by its service, which starts before any that needs it. A single node has none. */
   cluster?: Cluster;
+  /** All in one go. With many connections that holds up calls. */
   status(): Status;
+  /** The members that the services add to the status. */
+  serviceStatus(): object;
 }
 
 /** Work beside monitoring and routing. It loads what is heavy only when the configuration asks for it. */

@@ -17,6 +17,7 @@ import { handleCommands, statusOf, type Status } from './control/commands.ts';
 import { ControlServer } from './control/server.ts';
 import type { Core, Service } from './core.ts';
 import type { Engine } from './engine.ts';
+import { loadHttp } from './http/service.ts';
 import { Journal } from './journal.ts';
 import type { Log } from './log.ts';
 import { Fleet } from './monitor/fleet.ts';
@@ -78,6 +79,7 @@ export class Daemon implements Core {
   }
 
   async start(): Promise<void> {
+    if (this.config.http) await loadHttp();
     this.watch.resume();
     await this.#engine.configure(this.config);
     this.fleet.startProbing();
@@ -100,7 +102,11 @@ export class Daemon implements Core {
   }
 
   status(): Status {
-    return statusOf(this, this.#services);
+    return statusOf(this);
+  }
+
+  serviceStatus(): object {
+    return this.#services.reduce((all, service) => ({ ...all, ...service.status?.() }), {});
   }
 
   async stop(cause: string): Promise<void> {

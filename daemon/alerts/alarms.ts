@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { addOnset, flappingText, isFlapping, type Onsets } from '../../rules/alerting/flapping.ts';
 import { clearedNotice, raisedNotice, repeatedNotice } from '../../rules/alerting/notice.ts';
 import { untilRepeat } from '../../rules/alerting/repeating.ts';
-import { Failure, messageOf } from '../../rules/failure.ts';
+import { Failure } from '../../rules/failure.ts';
 import { ALARM_SEVERITIES, type AlarmDetails, type Condition, type OpenAlarm } from '../../rules/monitoring/alarms.ts';
 import { isoTime } from '../../rules/time.ts';
 import { selectOpenAlarms } from '../../state/alarms.ts';
@@ -10,7 +10,7 @@ import type { Database } from '../../state/database.ts';
 import { select } from '../../state/statement.ts';
 import type { Timer } from '../clock.ts';
 import type { Core } from '../core.ts';
-import { NotStored } from '../monitor/requests.ts';
+import { checkAuthor, confirmStored } from '../policies/confirm-stored.ts';
 import { Outbox } from './outbox.ts';
 
 export type { OpenAlarm };
@@ -23,12 +23,13 @@ type Acknowledged = NonNullable<OpenAlarm['acknowledged']>;
 
 interface Slot {
   alarm: OpenAlarm;
+  /** The text as it was last given. */
+  given?: string;
   /** Runs while the condition of a flapping alarm is gone. */
   hold?: Timer | undefined;
   repeat?: Timer | undefined;
 }
 
-const MAX_AUTHOR = 200;
 const MAX_TEXT = 1000;
 
 function keyOf({ alarm, connection, subject }: Condition): string {
@@ -38,6 +39,8 @@ function keyOf({ alarm, connection, subject }: Condition): string {
 /** What is wrong now. An alarm outlasts a restart, until whoever watches its condition finds it gone. */
 export class Alarms {
   readonly outbox: Outbox;
+  /** Counts the changes of text, of which the journal tells nothing. */
+  rewordings = 0;
 
   readonly #core: Services;
   readonly #byCondition = new Map<string, Slot>();
@@ -58,7 +61,7 @@ export class Alarms {
     for (const slot of this.#byId.values()) this.#planRepeat(slot);
   }
 
-  /** Says what is wrong, or with null that it is not. Saying the same again changes nothing and costs little. */
+  /** Says what is wrong, or with null that it is not. Saying it again costs little, and new words are told to no receiver. */
   set(condition: Condition, text: string | null): void {
     const key = keyOf(condition);
     const slot = this.#byCondition.get(key);
@@ -67,7 +70,9 @@ export class Alarms {
     } else if (text === null) {
       if (!slot.alarm.flapping) this.#clear(slot);
       else slot.hold ??= this.#core.clock.after(this.#core.config.alarms.flapping.holdFor, () => this.#clear(slot));
-    } else if (slot.hold) {
+    } else {
+      if (text !== slot.given) this.#reword(slot, text);
+      if (!slot.hold) return;
       slot.hold.cancel();
       slot.hold = undefined;
       this.#noteOnset(key);
@@ -103,17 +108,9 @@ export class Alarms {
     const { clock, store } = this.#core;
     const slot = this.#byId.get(id);
     if (!slot) throw new UnknownAlarm(`no open alarm has the id "${id}"; \`notrufd alarms\` lists them`);
-    if (by.trim() === '' || by.length > MAX_AUTHOR) {
-      throw new Failure(`who acknowledges must be 1 to ${MAX_AUTHOR} characters`);
-    }
+    checkAuthor(by);
     this.#acknowledge(slot, { by, at: clock.utc() });
-    try {
-      await store.synced();
-    } catch (error) {
-      throw new NotStored(
-        `it is acknowledged, but a restart would forget that until storage works: ${messageOf(error)}`,
-      );
-    }
+    await confirmStored(store);
   }
 
   #acknowledge(slot: Slot, acknowledged: Acknowledged, decidedOn?: string): void {
@@ -140,14 +137,26 @@ export class Alarms {
   }
 
   #raise({ alarm, connection = null, subject = null }: Condition, given: string, flapping: boolean): void {
-    const { clock, journal, config } = this.#core;
-    const clipped = given.length > MAX_TEXT ? `${given.slice(0, MAX_TEXT)}...` : given;
-    const text = flapping ? flappingText(clipped, config.alarms.flapping) : clipped;
+    const { clock, journal } = this.#core;
+    const text = this.#textOf(given, flapping);
     const detail = { id: randomBytes(8).toString('hex'), alarm, subject, severity: ALARM_SEVERITIES[alarm], flapping };
     const slot = this.#keep({ ...detail, connection, since: clock.utc(), text, acknowledged: null });
     this.#planRepeat(slot);
     this.outbox.post(raisedNotice(slot.alarm));
     journal.record<AlarmDetails>({ kind: 'alarm-raised', at: slot.alarm.since, connection, cause: text, detail });
+  }
+
+  #textOf(given: string, flapping: boolean): string {
+    const clipped = given.length > MAX_TEXT ? `${given.slice(0, MAX_TEXT)}...` : given;
+    return flapping ? flappingText(clipped, this.#core.config.alarms.flapping) : clipped;
+  }
+
+  #reword(slot: Slot, given: string): void {
+    slot.given = given;
+    const text = this.#textOf(given, slot.alarm.flapping);
+    if (text === slot.alarm.text) return;
+    slot.alarm = { ...slot.alarm, text };
+    this.rewordings++;
   }
 
   #keep(alarm: OpenAlarm): Slot {

@@ -7,14 +7,16 @@ export const PAGE = 500;
 /** What one receiver has yet to take, in order: a head in memory, a middle on disk alone, and a tail in memory. */
 export class Backlog {
   size: number;
-  /** Why the last attempt failed, until one succeeds. */
+  /** What went wrong in the last attempt, if only for some recipients. */
   problem: string | null = null;
+  /** The last attempt reached nobody. */
+  blocked = false;
   /** Told when there may be more to send. */
   onReleased: () => void = () => undefined;
 
   readonly #name: string;
   readonly #store: Pick<Store, 'read' | 'write'>;
-  readonly #head: Entry[] = [];
+  #head: Entry[] = [];
   readonly #tail: Entry[] = [];
   /** The middle is what lies after the one and up to the other. */
   #loadedSeq = 0;
@@ -63,10 +65,12 @@ export class Backlog {
     return this.#head.slice(0, most);
   }
 
-  /** Removes the oldest so many. */
-  remove(count: number): void {
-    this.#store.write(deleteEntries(this.#name, this.#head.splice(0, count)));
-    this.size = Math.max(0, this.size - count);
+  /** Removes some of those that `peek` gave. */
+  remove(entries: readonly Entry[]): void {
+    const gone = new Set(entries);
+    this.#head = this.#head.filter((entry) => !gone.has(entry));
+    this.#store.write(deleteEntries(this.#name, entries));
+    this.size = Math.max(0, this.size - entries.length);
   }
 
   async #load(): Promise<void> {

@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import type { Notice } from '../../rules/alerting/notice.ts';
 import { messageOf } from '../../rules/failure.ts';
 import type { ReceiverConfig } from '../config/alerts.ts';
-import type { Outcome } from './receivers/sender.ts';
+import type { Progress } from './attempt.ts';
 
 /** For a far end that dribbles, and so escapes every timeout of the protocol. */
 const LONGEST_ATTEMPT_MS = 60_000;
@@ -12,7 +12,7 @@ export class Courier {
   readonly #config: ReceiverConfig;
   readonly #node: string | undefined;
   #thread: Worker | undefined;
-  #settle: ((outcome: Outcome) => void) | undefined;
+  #settle: ((progress: Progress) => void) | undefined;
 
   /** The thread starts now, so that the first alarm does not wait for it. */
   constructor(config: ReceiverConfig, node?: string) {
@@ -22,13 +22,13 @@ export class Courier {
   }
 
   /** One at a time. It never rejects. */
-  send(notices: readonly Notice[]): Promise<Outcome> {
+  send(notices: readonly Notice[]): Promise<Progress> {
     return new Promise((resolve) => {
       const timer = setTimeout(() => this.close(`no result in ${LONGEST_ATTEMPT_MS / 1000} s`), LONGEST_ATTEMPT_MS);
-      this.#settle = (outcome) => {
+      this.#settle = (progress) => {
         clearTimeout(timer);
         this.#settle = undefined;
-        resolve(outcome);
+        resolve(progress);
       };
       (this.#thread ??= this.#startThread()).postMessage(notices);
     });
@@ -38,7 +38,7 @@ export class Courier {
   close(problem = 'the attempt was cut short'): void {
     void this.#thread?.terminate();
     this.#thread = undefined;
-    this.#settle?.({ kind: 'failed', problem });
+    this.#settle?.({ taken: 0, outcome: { kind: 'failed', problem } });
   }
 
   #startThread(): Worker {
@@ -48,7 +48,7 @@ export class Courier {
     const lost = (problem: string): void => {
       if (this.#thread === thread) this.close(problem);
     };
-    thread.on('message', (outcome: Outcome) => this.#thread === thread && this.#settle?.(outcome));
+    thread.on('message', (progress: Progress) => this.#thread === thread && this.#settle?.(progress));
     thread.on('error', (error) => lost(messageOf(error)));
     thread.on('exit', () => lost('its thread ended'));
     return thread;

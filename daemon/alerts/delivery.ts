@@ -1,11 +1,13 @@
 // Works off one receiver's backlog, in order, for as long as it takes.
-import { concerns, raisedNotice, type Notice } from '../../rules/alerting/notice.ts';
+import { raisedNotice, type Notice } from '../../rules/alerting/notice.ts';
 import { isFailing, nextInPace, retryDelay, type Trouble } from '../../rules/alerting/retries.ts';
 import { messageOf } from '../../rules/failure.ts';
 import type { AlarmDetails } from '../../rules/monitoring/alarms.ts';
+import type { Entry } from '../../state/outbox.ts';
 import type { Timer } from '../clock.ts';
 import type { ReceiverConfig } from '../config/alerts.ts';
 import type { Core } from '../core.ts';
+import type { Progress } from './attempt.ts';
 import type { Backlog } from './backlog.ts';
 import type { Courier } from './courier.ts';
 import type { Route } from './outbox.ts';
@@ -98,7 +100,7 @@ export class Delivery {
       if (outcome) this.#judge(outcome);
       if (!outcome) await this.#sleep(now, refreshEvery === undefined ? Infinity : this.#refreshAt);
       else if (this.#trouble) await this.#sleep(now + SHORTEST_RETRY_MS, now + retryDelay(this.#trouble, longestRetry));
-      else if (pace) await this.#sleep((this.#earliest = nextInPace(this.#earliest, now, pace)), this.#earliest);
+      else if (pace) await this.#sleep(this.#earliest, this.#earliest);
     }
   }
 
@@ -121,60 +123,81 @@ export class Delivery {
   async #attempt(): Promise<Outcome | undefined> {
     const { clock, alarms } = this.#core;
     const { batch, refreshEvery } = this.#habits;
-    const notices = (await this.backlog.peek(batch)).map(({ notice }) => notice);
-    if (notices.length > 0 && this.#stuck) return this.#stepOver();
+    const entries = await this.backlog.peek(batch);
+    if (entries.length > 0 && this.#stuck) return this.#stepOver();
 
     const heartbeatDue = refreshEvery !== undefined && this.#refreshAt <= clock.now();
-    if (heartbeatDue && !(this.#trouble && notices.length > 0)) {
+    if (heartbeatDue && !(this.#trouble && entries.length > 0)) {
       this.#refreshAt = clock.now() + refreshEvery;
-      this.#stale = alarms.open().flatMap((alarm) => (concerns(alarm, this.receiver) ? [alarm.id] : []));
-      return this.#send([]);
+      this.#stale = alarms
+        .open()
+        .flatMap((alarm) => (alarms.outbox.tells(this.receiver.name, alarm) ? [alarm.id] : []));
+      return this.#deliver([]);
     }
-    if (notices.length > 0) {
-      const outcome = await this.#send(notices);
-      if (outcome.kind === 'delivered') this.backlog.remove(notices.length);
-      return outcome;
-    }
+    if (entries.length > 0) return this.#deliver(entries);
     // Only behind an empty backlog is what is open also what the receiver has been told.
     while (this.backlog.size === 0 && this.#stale.length > 0) {
       const open = this.#stale.splice(0, batch).flatMap((id) => alarms.find(id) ?? []);
-      if (open.length > 0) return this.#send(open.map(raisedNotice));
+      if (open.length > 0) return (await this.#send(open.map(raisedNotice))).outcome;
     }
     return undefined;
   }
 
   /**
-   * A rejected notice is given up only when the receiver takes a later one, which proves that the notice is at fault.
-   * A receiver that rejects everything loses nothing.
+   * A rejected notice is given up only when the receiver takes a later one and then rejects it again, which proves that
+   * the notice is at fault. A receiver that rejects everything loses nothing. Notices of one condition keep their order.
    */
   async #stepOver(): Promise<Outcome | undefined> {
-    const rejected: [Notice, string][] = [];
+    const rejected = new Map<string, Entry>();
     let outcome: Outcome | undefined;
-    for (const { notice } of await this.backlog.peek(LOOKAHEAD)) {
-      outcome = await this.#send([notice]);
+    for (const entry of await this.backlog.peek(LOOKAHEAD)) {
+      const { alarm, connection, subject } = entry.notice;
+      const condition = [alarm, connection, subject].join();
+      if (rejected.has(condition)) continue;
+      outcome = await this.#deliver([entry]);
       if (outcome.kind !== 'rejected') break;
-      rejected.push([notice, outcome.problem]);
+      rejected.set(condition, entry);
     }
     if (outcome?.kind !== 'delivered') return outcome;
     // The receiver may have been mended in the middle of this round.
-    const again = rejected[0] && (await this.#send([rejected[0][0]]));
-    if (again?.kind === 'delivered') this.backlog.remove(1);
-    if (again && again.kind !== 'rejected') return again;
-    const receiver = this.receiver.name;
-    for (const [{ id, connection, text }, problem] of rejected) {
-      const cause = `receiver ${receiver} takes other notices but not this one (${problem}), so it is given up: ${text}`;
-      const detail = { receiver, notice: id };
-      this.#core.journal.record<AlarmDetails>({ kind: 'notice-rejected', connection, cause, detail });
+    for (const entry of rejected.values()) {
+      const again = await this.#deliver([entry]);
+      if (again.kind === 'failed') return again;
+      if (again.kind === 'rejected') this.#giveUp(entry, again.problem);
     }
-    this.backlog.remove(rejected.length + 1);
     return outcome;
   }
 
-  async #send(notices: readonly Notice[]): Promise<Outcome> {
-    if (this.#stopped) return { kind: 'failed', problem: 'delivery has stopped' };
-    const outcome = await this.#courier.send(notices);
-    for (const listener of this.#listeners) listener(notices, outcome);
+  #giveUp(entry: Entry, problem: string): void {
+    const { id, connection, text } = entry.notice;
+    const receiver = this.receiver.name;
+    const cause = `receiver ${receiver} takes other notices but not this one (${problem}), so it is given up: ${text}`;
+    const detail = { receiver, notice: id };
+    this.#core.journal.record<AlarmDetails>({ kind: 'notice-rejected', connection, cause, detail });
+    this.backlog.remove([entry]);
+  }
+
+  /** Those that the receiver takes leave the backlog. */
+  async #deliver(entries: readonly Entry[]): Promise<Outcome> {
+    const { taken, outcome } = await this.#send(entries.map(({ notice }) => notice));
+    if (taken === 0) return outcome;
+    this.backlog.remove(entries.slice(0, taken));
+    this.#trouble = undefined;
     return outcome;
+  }
+
+  async #send(notices: readonly Notice[]): Promise<Progress> {
+    if (this.#stopped) return { taken: 0, outcome: { kind: 'failed', problem: 'delivery has stopped' } };
+    const { pace, singly } = this.#habits;
+    const { taken, outcome } = await this.#courier.send(notices);
+    const tell = (some: readonly Notice[], how: Outcome): void => this.#listeners.forEach((each) => each(some, how));
+    const delivered = outcome.kind === 'delivered';
+    if (taken > 0) tell(notices.slice(0, taken), delivered ? outcome : { kind: 'delivered' });
+    if (!delivered) tell(singly ? notices.slice(taken, taken + 1) : notices, outcome);
+    for (let messages = singly ? taken : Math.min(taken, 1); pace && messages > 0; messages--) {
+      this.#earliest = nextInPace(this.#earliest, this.#core.clock.now(), pace);
+    }
+    return { taken, outcome };
   }
 
   #judge({ kind, problem }: Outcome): void {
@@ -183,6 +206,7 @@ export class Delivery {
     const { name } = this.receiver;
     const condition = { alarm: 'receiver-failing', subject: name } as const;
     this.backlog.problem = problem ?? null;
+    this.backlog.blocked = kind !== 'delivered';
     this.#stuck = false;
     if (kind === 'delivered') {
       this.#trouble = undefined;

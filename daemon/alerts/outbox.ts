@@ -1,7 +1,11 @@
 // Notices on their way to the receivers. Each is written in the transaction of the change that it tells of.
-import { concerns, raisedNotice, type Notice } from '../../rules/alerting/notice.ts';
+import { createHash } from 'node:crypto';
+import { changeHearing, hears, type Hearing, type Told } from '../../rules/alerting/audience.ts';
+import { raisedNotice, type Notice } from '../../rules/alerting/notice.ts';
 import type { AlarmDetails, OpenAlarm } from '../../rules/monitoring/alarms.ts';
+import type { EventOf } from '../../rules/monitoring/changes.ts';
 import type { Database } from '../../state/database.ts';
+import { selectEvents } from '../../state/events.ts';
 import { deleteReceiver, insertEntry, insertReceiver, selectBacklogs } from '../../state/outbox.ts';
 import { select } from '../../state/statement.ts';
 import type { ReceiverConfig } from '../config/alerts.ts';
@@ -16,6 +20,10 @@ const COMMIT_WAIT_MS = 200;
 
 type Services = Pick<Core, 'clock' | 'store' | 'journal'>;
 
+interface OutboxDetails {
+  'receiver-configured': Hearing;
+}
+
 export interface Route {
   readonly receiver: ReceiverConfig;
   readonly backlog: Backlog;
@@ -26,6 +34,7 @@ export class Outbox {
 
   readonly #core: Services;
   readonly #backlogs = new Map<string, Backlog>();
+  readonly #hearings = new Map<string, Hearing>();
   #seq = 0;
   #committing = false;
 
@@ -35,30 +44,32 @@ export class Outbox {
       this.#backlogs.set(stored.name, new Backlog(core.store, stored));
       this.#seq = Math.max(this.#seq, stored.lastSeq);
     }
+    for (const { detail } of select(db, selectEvents<EventOf<OutboxDetails>>({ kinds: ['receiver-configured'] }))) {
+      if (this.#backlogs.has(detail.receiver)) this.#hearings.set(detail.receiver, detail);
+    }
   }
 
-  /** A new receiver is told of the alarms that are open. The backlog of one that has gone goes with it. */
+  /** Each receiver is told of the open alarms that are news to it. The backlog of one that has gone goes with it. */
   configure(receivers: readonly ReceiverConfig[], open: readonly OpenAlarm[]): void {
-    const { store } = this.#core;
     const gone = [...this.#backlogs].filter(([name]) => !receivers.some((receiver) => receiver.name === name));
-    const added: Route[] = [];
-    this.routes = receivers.map((receiver) => {
-      const { name } = receiver;
-      const known = this.#backlogs.get(name);
-      if (known) return { receiver, backlog: known };
-      const route = { receiver, backlog: new Backlog(store, { name, size: 0, lastSeq: 0 }) };
-      this.#backlogs.set(name, route.backlog);
-      store.write(insertReceiver(name));
-      added.push(route);
-      return route;
-    });
-    if (added.length > 0) for (const alarm of open) this.post(raisedNotice(alarm), added);
+    this.routes = receivers.map((receiver) => ({
+      receiver,
+      backlog: this.#backlogs.get(receiver.name) ?? this.#add(receiver.name),
+    }));
+    for (const route of this.routes)
+      for (const alarm of this.#takeUp(route.receiver, open)) this.post(raisedNotice(alarm), [route]);
     for (const [name, { size }] of gone) this.#forget(name, size);
   }
 
+  tells(receiver: string, alarm: Told): boolean {
+    const hearing = this.#hearings.get(receiver);
+    return hearing !== undefined && hears(hearing, alarm);
+  }
+
   post(notice: Notice, routes = this.routes): void {
+    const alarm = { ...notice, since: Date.parse(notice.since) };
     const takers = routes.filter(
-      (route) => concerns(notice, route.receiver) && (!notice.repeat || takesRepeats(route)),
+      (route) => this.tells(route.receiver.name, alarm) && (!notice.repeat || takesRepeats(route)),
     );
     if (takers.length === 0) return;
     const entry = { seq: ++this.#seq, notice };
@@ -85,7 +96,30 @@ export class Outbox {
     if (stored) for (const backlog of this.#backlogs.values()) backlog.stored(seq);
   }
 
+  #add(name: string): Backlog {
+    const { store } = this.#core;
+    const backlog = new Backlog(store, { name, size: 0, lastSeq: 0 });
+    this.#backlogs.set(name, backlog);
+    store.write(insertReceiver(name));
+    return backlog;
+  }
+
+  /** Returns the open alarms that are news to the receiver. */
+  #takeUp(config: ReceiverConfig, open: readonly OpenAlarm[]): OpenAlarm[] {
+    const { name: receiver, minSeverity } = config;
+    const destination = destinationOf(config);
+    const before = this.#hearings.get(receiver);
+    if (before?.destination === destination && before.minSeverity === minSeverity) return [];
+    const { hearing, news } = changeHearing(before, { receiver, destination, minSeverity }, open);
+    this.#hearings.set(receiver, hearing);
+    const moved = before && before.destination !== destination ? ', at a new destination' : '';
+    const cause = `receiver ${receiver} gets alarms from the severity ${minSeverity} up${moved}`;
+    this.#core.journal.record<OutboxDetails>({ kind: 'receiver-configured', cause, detail: hearing });
+    return news;
+  }
+
   #forget(receiver: string, undelivered: number): void {
+    this.#hearings.delete(receiver);
     this.#backlogs.delete(receiver);
     this.#core.store.write(...deleteReceiver(receiver));
     const cause = `receiver ${receiver} is no longer in the configuration; notices never delivered: ${undelivered}`;
@@ -93,7 +127,18 @@ export class Outbox {
   }
 }
 
+/** Too short to tell anything of a key in the URL. */
+function destinationOf(config: ReceiverConfig): string {
+  const url = 'url' in config ? new URL(config.url) : undefined;
+  const place = 'host' in config ? [config.host, config.port] : [url?.origin, url?.pathname, url?.search];
+  const mailboxes = 'to' in config ? config.to.toSorted() : [];
+  return createHash('sha256')
+    .update(JSON.stringify([config.kind, place, mailboxes]))
+    .digest('hex')
+    .slice(0, 6);
+}
+
 /** Alertmanager repeats by its own rules. Behind a backlog, repeats would only pile up. */
 function takesRepeats({ receiver, backlog }: Route): boolean {
-  return receiver.kind !== 'alertmanager' && backlog.problem === null && backlog.size < PAGE;
+  return receiver.kind !== 'alertmanager' && !backlog.blocked && backlog.size < PAGE;
 }

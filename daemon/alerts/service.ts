@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Core, StartService } from '../core.ts';
-import { alarmJson, type AlarmJson } from './alarms.ts';
+import { jsonList, jsonObject, pacedStream } from '../slices.ts';
+import { alarmJson, type OpenAlarm } from './alarms.ts';
 import { CertificateWatch, configuredCertificates } from './certificates.ts';
 import { Courier } from './courier.ts';
 import { Delivery } from './delivery.ts';
@@ -40,8 +41,10 @@ export const startAlerts: StartService = (core) => {
   configure();
 
   const by = z.string();
-  control.handle('alarms', z.unknown(), () => ({ alarms: alarms.open().map(alarmJson), ...status() }));
-  control.handle('ack', z.object({ ids: z.array(z.string()), by }), (args) => acknowledge(core, args.ids, args.by));
+  control.handle('alarms', z.unknown(), () => jsonObject(status(), { alarms: jsonList(alarms.open(), alarmJson) }));
+  control.handle('ack', z.object({ ids: z.array(z.string()), by }), async (args) =>
+    pacedStream(jsonList(await acknowledge(core, args.ids, args.by), alarmJson)),
+  );
   control.handle('test-alarm', z.object({ by }), (args) => sendTestAlarm(core, deliveries, args.by));
 
   function status(): AlertsStatus {
@@ -91,12 +94,12 @@ function clearOrphans({ alarms, fleet, config }: Core): void {
 }
 
 /** Returns the alarms as they are then. One that was cleared meanwhile needs no acknowledgement, and is left out. */
-async function acknowledge({ alarms }: Core, ids: readonly string[], by: string): Promise<AlarmJson[]> {
-  const done: AlarmJson[] = [];
+async function acknowledge({ alarms }: Core, ids: readonly string[], by: string): Promise<OpenAlarm[]> {
+  const done: OpenAlarm[] = [];
   for (let start = 0; start < ids.length; start += ACKS_PER_COMMIT) {
     const open = ids.slice(start, start + ACKS_PER_COMMIT).filter((id) => alarms.find(id));
     const stored = Promise.all(open.map((id) => alarms.acknowledge(id, by)));
-    done.push(...open.flatMap((id) => alarms.find(id) ?? []).map(alarmJson));
+    done.push(...open.flatMap((id) => alarms.find(id) ?? []));
     await stored;
   }
   return done;

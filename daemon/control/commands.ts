@@ -1,9 +1,12 @@
 // The daemon's side of `status` and `redirect`.
+import type { Readable } from 'node:stream';
 import { z } from 'zod';
 import { isoTime } from '../../rules/time.ts';
 import { alarmJson, type AlarmJson } from '../alerts/alarms.ts';
-import type { Core, Service } from '../core.ts';
-import { connectionStatus, type ConnectionStatus } from '../monitor/status.ts';
+import type { Core } from '../core.ts';
+import { shownStatus } from '../monitor/shown-status.ts';
+import type { ConnectionStatus } from '../monitor/status.ts';
+import { jsonList, jsonObject } from '../slices.ts';
 import { VERSION } from '../version.ts';
 
 /** Services add members of their own. */
@@ -20,15 +23,20 @@ export interface RedirectResult {
   readonly connection: ConnectionStatus | undefined;
 }
 
-export function statusOf({ config, clock, fleet, alarms }: Core, services: readonly Service[]): Status {
-  const status: Status = {
-    version: VERSION,
-    profile: config.profile,
-    at: isoTime(clock.utc()),
-    connections: [...fleet.all()].map(connectionStatus),
-    alarms: alarms.open().map(alarmJson),
-  };
-  return services.reduce((all, service) => ({ ...all, ...service.status?.() }), status);
+function headOf(core: Core): Omit<Status, 'connections' | 'alarms'> {
+  return { version: VERSION, profile: core.config.profile, at: isoTime(core.clock.utc()), ...core.serviceStatus() };
+}
+
+export function statusOf(core: Core): Status {
+  const connections = Array.from(core.fleet.all(), (connection) => shownStatus(core, connection));
+  return { ...headOf(core), connections, alarms: core.alarms.open().map(alarmJson) };
+}
+
+function slicedStatus(core: Core): Readable {
+  return jsonObject(headOf(core), {
+    connections: jsonList([...core.fleet.all()], (connection) => shownStatus(core, connection)),
+    alarms: jsonList(core.alarms.open(), alarmJson),
+  });
 }
 
 const redirectArgs = z.object({
@@ -40,13 +48,13 @@ const redirectArgs = z.object({
 });
 
 export function handleCommands(core: Core): void {
-  core.control.handle('status', z.unknown(), () => core.status());
+  core.control.handle('status', z.unknown(), () => slicedStatus(core));
   core.control.handle('redirect', redirectArgs, async ({ id, on, until, ...asking }): Promise<RedirectResult> => {
     const changed = on
       ? await core.requests.on(id, asking, until).then(() => true)
       : await core.requests.off(id, asking);
     const connection = core.fleet.connection(id);
-    return { changed, connection: connection && connectionStatus(connection) };
+    return { changed, connection: connection && shownStatus(core, connection) };
   });
   // For a command that has made a decision, here or in the database. A single node answers null.
   core.control.handle('spread', z.unknown(), () => core.cluster?.spread());

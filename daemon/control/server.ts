@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { chmodSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
-import { Failure, messageOf } from '../../rules/failure.ts';
+import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
 import { diskHasFailed } from '../../state/failed-disk.ts';
 import type { Log } from '../log.ts';
 import { socketAddress, socketFile, type ControlReply } from './socket.ts';
@@ -12,6 +14,14 @@ const REQUEST_TIMEOUT_MS = 10_000;
 const RETRY_MS = 1000;
 
 const envelope = z.object({ command: z.string(), args: z.unknown() });
+
+async function* lineOf(reply: ControlReply): AsyncGenerator<string | Uint8Array> {
+  if ('result' in reply && reply.result instanceof Readable) {
+    yield '{"result":';
+    yield* reply.result;
+    yield '}\n';
+  } else yield `${JSON.stringify(reply)}\n`;
+}
 
 export class ControlServer {
   readonly #log: Log;
@@ -24,7 +34,7 @@ export class ControlServer {
     this.#log = log;
   }
 
-  /** A Failure that `handler` throws is shown to the user as it is. */
+  /** A Failure that `handler` throws is shown to the user as it is. A long result is returned as a stream of its JSON. */
   handle<Args>(command: string, schema: z.ZodType<Args>, handler: (args: Args) => unknown): void {
     this.#handlers.set(command, (args) => {
       const parsed = schema.safeParse(args);
@@ -66,7 +76,12 @@ export class ControlServer {
       line += chunk;
       if (!chunk.includes('\n') && line.length <= MAX_REQUEST_BYTES) return;
       socket.off('data', read).setTimeout(0);
-      void this.#answer(line).then((reply) => socket.end(`${JSON.stringify(reply)}\n`));
+      this.#answer(line)
+        .then((reply) => pipeline(lineOf(reply), socket))
+        .catch((error: unknown) => {
+          // With a code, it is only that the command has gone away.
+          if (codeOf(error) === undefined) this.#log.error({ err: error }, 'an answer to a command failed');
+        });
     };
     socket.on('data', read);
   }

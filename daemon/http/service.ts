@@ -7,6 +7,11 @@ import type { StartService } from '../core.ts';
 import type { Context } from './context.ts';
 import type { Server } from './server.ts';
 
+/** Loading the server stalls the thread for some tenths of a second, so a start does it before any call can come. */
+export async function loadHttp(): Promise<void> {
+  await Promise.all([import('./context.ts'), import('./server.ts')]);
+}
+
 export const startHttp: StartService = async (core) => {
   const certificates = new CertificateWatch(core, 'http');
   let context: Context | undefined;

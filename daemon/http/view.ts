@@ -7,7 +7,8 @@ import { alarmJson, type AlarmJson, type OpenAlarm } from '../alerts/alarms.ts';
 import type { Core } from '../core.ts';
 import { eventJson } from '../event-json.ts';
 import type { Connection } from '../monitor/connection.ts';
-import { connectionStatus, type ConnectionStatus } from '../monitor/status.ts';
+import { shownStatus } from '../monitor/shown-status.ts';
+import type { ConnectionStatus } from '../monitor/status.ts';
 import { shownTarget } from './another.ts';
 import { Refusal } from './refusal.ts';
 
@@ -39,9 +40,9 @@ const OWN_EVENTS: ReadonlySet<string> = new Set([
 export class View {
   /** An answering point's connections; undefined for a token that sees all. */
   readonly own: readonly string[] | undefined;
-  readonly #core: Pick<Core, 'fleet' | 'alarms'>;
+  readonly #core: Pick<Core, 'fleet' | 'alarms' | 'watch'>;
 
-  constructor(core: Pick<Core, 'fleet' | 'alarms'>, { role, connections }: Grant) {
+  constructor(core: Pick<Core, 'fleet' | 'alarms' | 'watch'>, { role, connections }: Grant) {
     this.#core = core;
     this.own = role === 'answering-point' ? (connections ?? []) : undefined;
   }
@@ -68,7 +69,7 @@ export class View {
   }
 
   status(connection: Connection): ConnectionStatus {
-    const status = connectionStatus(connection);
+    const status = shownStatus(this.#core, connection);
     if (!this.own) return status;
     const { substitute, redirect } = status;
     return { ...status, substitute: this.target(substitute), redirect: redirect && this.#redirect(redirect) };

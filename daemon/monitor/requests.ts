@@ -1,18 +1,18 @@
 // Redirects on request (TR Notruf 6.4.2).
 import { isDeepStrictEqual } from 'node:util';
 import type { Adopted } from '../../rules/cluster/decisions.ts';
-import { Failure, messageOf } from '../../rules/failure.ts';
+import { Failure } from '../../rules/failure.ts';
 import type { MonitorEvent } from '../../rules/monitoring/changes.ts';
 import { isoTime } from '../../rules/time.ts';
 import type { RedirectRequest } from '../../state/remembered.ts';
 import type { Store } from '../../state/store.ts';
 import type { Clock, Timer } from '../clock.ts';
 import type { Journal } from '../journal.ts';
+import { checkAuthor, confirmStored } from '../policies/confirm-stored.ts';
 import type { Connection } from './connection.ts';
 import type { Fleet } from './fleet.ts';
 
 export const MAX_REASON = 1000;
-const MAX_AUTHOR = 200;
 /** `until` is a time of day, so its timer looks at the wall clock again at least this often. */
 const RECHECK_MS = 1000;
 
@@ -22,8 +22,6 @@ export interface Asking {
 }
 
 export class UnknownConnection extends Failure {}
-/** The change holds, but only in memory. */
-export class NotStored extends Failure {}
 
 export type RequestEvent = Extract<MonitorEvent, { kind: `request-${string}` }>;
 
@@ -53,7 +51,7 @@ export class Requests {
     const since = this.#clock.utc();
     if (until !== null && until <= since) throw new Failure(`${isoTime(until)} is in the past; name a later time`);
     this.#begin(connection, { by, reason, since, until });
-    await this.#stored();
+    await confirmStored(this.#store);
   }
 
   /** Resolves to whether there was a request. A redirect for a fault is not ended by this. */
@@ -62,7 +60,7 @@ export class Requests {
     const { by, reason } = checked(asking);
     const { requested } = connection;
     if (requested || this.shared) this.#end(connection, by, reason);
-    await this.#stored();
+    await confirmStored(this.#store);
     return requested;
   }
 
@@ -119,20 +117,10 @@ export class Requests {
         this.#clock.after(Math.min(left, RECHECK_MS), () => this.#expire(id)),
       );
   }
-
-  async #stored(): Promise<void> {
-    try {
-      await this.#store.synced();
-    } catch (error) {
-      throw new NotStored(
-        `the change is in force, but a restart would lose it until storage works: ${messageOf(error)}`,
-      );
-    }
-  }
 }
 
 function checked({ by, reason }: Asking): { by: string; reason: string } {
-  if (by.trim() === '' || by.length > MAX_AUTHOR) throw new Failure(`who asks must be 1 to ${MAX_AUTHOR} characters`);
+  checkAuthor(by);
   if (reason && reason.length > MAX_REASON) throw new Failure(`the reason is longer than ${MAX_REASON} characters`);
   return { by, reason: reason?.trim() ? reason : 'no reason given' };
 }

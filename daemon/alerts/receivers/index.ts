@@ -3,8 +3,10 @@ import type { ReceiverConfig, ReceiverOf } from '../../config/alerts.ts';
 import type { Send } from './sender.ts';
 
 export interface Habits {
-  /** The most notices in one message. */
+  /** The most notices in one attempt. */
   readonly batch: number;
+  /** Each of them is a message of its own. */
+  readonly singly?: true;
   readonly longestRetry: number;
   readonly pace?: Pace;
   /** For one that forgets: this often it gets a message without notices, and then every open alarm again. */
@@ -16,9 +18,15 @@ interface Kind<Name extends ReceiverConfig['kind']> extends Habits {
 }
 
 export const RECEIVER_KINDS: { readonly [Name in ReceiverConfig['kind']]: Kind<Name> } = {
-  webhook: { load: () => import('./webhook.ts'), batch: 1, longestRetry: 10_000 },
+  webhook: { load: () => import('./webhook.ts'), batch: 250, singly: true, longestRetry: 10_000 },
   alertmanager: { load: () => import('./alertmanager.ts'), batch: 100, longestRetry: 10_000, refreshEvery: 60_000 },
-  // A burst of traps would overflow the manager's socket buffer unnoticed.
-  snmp: { load: () => import('./snmp.ts'), batch: 1, longestRetry: 10_000, pace: { burst: 50, spacing: 5 } },
+  // A burst of traps would overflow the manager's socket buffer unnoticed. Two batches may follow each other at once.
+  snmp: {
+    load: () => import('./snmp.ts'),
+    batch: 25,
+    singly: true,
+    longestRetry: 10_000,
+    pace: { burst: 25, spacing: 5 },
+  },
   email: { load: () => import('./email.ts'), batch: 500, longestRetry: 60_000, pace: { burst: 10, spacing: 10_000 } },
 };

@@ -23,14 +23,16 @@ export function statusCommand(program: Command): void {
     });
 }
 
+/** What the services add, as far as the text shows it. */
+interface Additions {
+  readonly switches?: readonly SwitchStatus[];
+  readonly host?: HostStatus;
+  readonly cluster?: ClusterStatus;
+  readonly channels?: readonly { connection: string; channels: number; used: number }[];
+}
+
 function statusText(
-  {
-    connections,
-    switches = [],
-    host,
-    cluster,
-    alarms,
-  }: Status & { cluster?: ClusterStatus; switches?: readonly SwitchStatus[]; host?: HostStatus },
+  { connections, switches = [], channels = [], host, cluster, alarms }: Status & Additions,
   zone: string,
 ): string {
   const time = (iso: string): string => localTime(Date.parse(iso), zone);
@@ -47,6 +49,7 @@ function statusText(
   const sections: [string[], string[][]][] = [
     [['CONNECTION', 'STATE', `SINCE (${zone})`, 'CALLS GO TO', 'ROUND TRIP', 'JITTER', 'LOSS'], rows],
     [['CONNECTION', 'PATH', 'STATE', 'URI', 'CHECK', 'ROUND TRIP', 'JITTER', 'LOSS', ''], paths],
+    [['CONNECTION', 'CHANNELS IN USE'], channels.map((each) => [each.connection, `${each.used} of ${each.channels}`])],
     [['REQUEST FOR', 'BY', 'UNTIL', 'REASON'], requests],
     [
       ['SWITCH', 'KIND', 'STATE', 'SINCE', ''],

@@ -4,6 +4,7 @@ import { ALARM_SEVERITIES } from '../../../rules/monitoring/alarms.ts';
 import type { CallRecord } from '../../../state/calls.ts';
 import type { Cluster, ClusterStatus } from '../../cluster/cluster.ts';
 import type { Core } from '../../core.ts';
+import { shownState } from '../../monitor/shown-status.ts';
 import { VERSION } from '../../version.ts';
 
 /** Gauges named like counters, which `promtool check metrics` refuses. */
@@ -61,7 +62,7 @@ export class Counters {
     ]);
     this.#gauge('connections', 'Connections in each state.', ['state'], () => {
       const counts = { available: 0, unavailable: 0, unknown: 0 };
-      for (const { standing } of fleet.all()) counts[standing.state]++;
+      for (const { standing } of fleet.all()) counts[shownState(core, standing.state)]++;
       return Object.entries(counts).map(([state, count]) => [[state], count]);
     });
 

@@ -1,19 +1,29 @@
 // A series for each connection and path. They are written out in slices, which prom-client cannot do.
-import { quality } from '../../../rules/monitoring/quality.ts';
+import { quality, type Quality } from '../../../rules/monitoring/quality.ts';
+import type { State } from '../../../rules/monitoring/service-level.ts';
 import type { Core } from '../../core.ts';
 import type { Connection } from '../../monitor/connection.ts';
 import type { Path } from '../../monitor/path.ts';
-import { slices } from '../slices.ts';
+import { shownSince, shownState } from '../../monitor/shown-status.ts';
+import { slices } from '../../slices.ts';
+
+type Services = Pick<Core, 'fleet' | 'watch' | 'alarms'>;
 
 /** A name, its help, and its value. What is not known has no sample, and so passes for neither up nor down. */
-type Gauge<Subject> = readonly [string, string, (subject: Subject) => number | boolean | null];
+type Gauge<Subject> = readonly [string, string, (subject: Subject, core: Services) => number | boolean | null];
 
 const seconds = (ms: number | null): number | null => (ms === null ? null : Math.round(ms * 1000) / 1e6);
-const up = ({ state }: { state: string }): boolean | null => (state === 'unknown' ? null : state === 'available');
+const up = ({ state }: { state: State }, core: Services): boolean | null =>
+  shownState(core, state) === 'unknown' ? null : state === 'available';
+const figures = ({ samples }: Path, { watch }: Services): Quality => quality(watch.watching ? samples : []);
 
 const OF_CONNECTIONS: readonly Gauge<Connection>[] = [
-  ['available', 'Whether the connection is available. Absent while it is unknown.', ({ standing }) => up(standing)],
-  ['since_timestamp_seconds', 'When its state began.', ({ since }) => since / 1000],
+  [
+    'available',
+    'Whether the connection is available. Absent while it is unknown.',
+    ({ standing }, core) => up(standing, core),
+  ],
+  ['since_timestamp_seconds', 'When its state began.', (each, core) => shownSince(core, each) / 1000],
   ['fault', 'Whether a fault keeps its calls away, which lasts until it is stable again.', ({ fault }) => fault],
   ['redirect_requested', 'Whether a redirect on request is on.', ({ requested }) => requested],
   [
@@ -24,18 +34,18 @@ const OF_CONNECTIONS: readonly Gauge<Connection>[] = [
 ];
 
 const OF_PATHS: readonly Gauge<Path>[] = [
-  ['available', 'Whether the path is available. Absent while it is unknown.', ({ level }) => up(level)],
+  ['available', 'Whether the path is available. Absent while it is unknown.', ({ level }, core) => up(level, core)],
   [
     'round_trip_seconds',
     'The mean round trip of its latest probes.',
-    ({ samples }) => seconds(quality(samples).meanRttMs),
+    (path, core) => seconds(figures(path, core).meanRttMs),
   ],
   [
     'jitter_seconds',
     'The mean difference between successive round trips.',
-    ({ samples }) => seconds(quality(samples).jitterMs),
+    (path, core) => seconds(figures(path, core).jitterMs),
   ],
-  ['loss_ratio', 'The share of its latest probes that went unanswered.', ({ samples }) => quality(samples).loss],
+  ['loss_ratio', 'The share of its latest probes that went unanswered.', (path, core) => figures(path, core).loss],
   [
     'check_up',
     'Whether its transport-level check is up. Absent without one, and while it is unknown.',
@@ -53,8 +63,8 @@ const OF_PATHS: readonly Gauge<Path>[] = [
   ],
 ];
 
-export async function* fleetMetrics({ fleet }: Pick<Core, 'fleet'>): AsyncGenerator<string> {
-  const connections = [...fleet.all()];
+export async function* fleetMetrics(core: Services): AsyncGenerator<string> {
+  const connections = [...core.fleet.all()];
 
   async function* family(
     name: string,
@@ -77,7 +87,7 @@ export async function* fleetMetrics({ fleet }: Pick<Core, 'fleet'>): AsyncGenera
     [label('name', config.name) + label('type', String(config.type)) + label('substitute', config.substitute), 1],
   ]);
   for (const [name, help, value] of OF_CONNECTIONS) {
-    yield* family(`notrufd_connection_${name}`, help, (connection) => [['', value(connection)]]);
+    yield* family(`notrufd_connection_${name}`, help, (connection) => [['', value(connection, core)]]);
   }
   yield* family(
     'notrufd_path_active',
@@ -89,7 +99,7 @@ export async function* fleetMetrics({ fleet }: Pick<Core, 'fleet'>): AsyncGenera
   );
   for (const [name, help, value] of OF_PATHS) {
     yield* family(`notrufd_path_${name}`, help, ({ paths }) =>
-      paths.map((path) => [label('path', path.config.name), value(path)]),
+      paths.map((path) => [label('path', path.config.name), value(path, core)]),
     );
   }
 }

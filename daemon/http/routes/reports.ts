@@ -7,15 +7,15 @@ import { offThread } from '../../off-thread.ts';
 import { produceReport, type ReportFile } from '../../reports/produce.ts';
 import { settingsOf } from '../../reports/settings.ts';
 import type { ownReport } from '../own-report.ts';
-import { Refusal, unavailable } from '../refusal.ts';
+import { checkRoom, type Places } from '../places.ts';
+import { unavailable } from '../refusal.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
 import { several } from '../schemas.ts';
-import { byteStream } from '../slices.ts';
+import { byteStream } from '../../slices.ts';
 import { unknownConnection } from '../view.ts';
 
 /** Reports are made one at a time. These limits leave room in the queue for the scheduled ones. */
-const MAX_ASKED = 12;
-const MAX_ASKED_BY_A_TOKEN = 4;
+const PLACES: Places = { what: 'reports', all: 12, perToken: 4, perAnsweringPoint: 2 };
 const PATIENCE_MS = 600_000;
 
 const calendarYear = z.string().regex(/^\d{4}$/, 'must be a year, such as 2026');
@@ -36,13 +36,11 @@ const answer = [
 
 export const reportRoutes: RouteGroup = (api) => {
   const { core } = api;
-  const asking: string[] = [];
+  const asking: Token[] = [];
 
-  async function send(reply: FastifyReply, { hash }: Token, make: () => Promise<ReportFile>): Promise<Readable> {
-    if (asking.length >= MAX_ASKED || asking.filter((each) => each === hash).length >= MAX_ASKED_BY_A_TOKEN) {
-      throw new Refusal(429, 'too many reports are being made; try again in a few seconds', 5);
-    }
-    asking.push(hash);
+  async function send(reply: FastifyReply, token: Token, make: () => Promise<ReportFile>): Promise<Readable> {
+    checkRoom(PLACES, asking, token);
+    asking.push(token);
     const usual = reply.server.server.timeout;
     reply.raw.setTimeout(PATIENCE_MS);
     try {
@@ -55,7 +53,7 @@ export const reportRoutes: RouteGroup = (api) => {
       reply.header('content-length', bytes.length).raw.setTimeout(usual);
       return byteStream(bytes);
     } finally {
-      asking.splice(asking.indexOf(hash), 1);
+      asking.splice(asking.indexOf(token), 1);
     }
   }
 

@@ -4,7 +4,7 @@ import type { OpenAlarm } from '../../alerts/alarms.ts';
 import type { Core } from '../../core.ts';
 import { ROLES } from '../../../state/tokens.ts';
 import { route, type RouteGroup } from '../route.ts';
-import { SLICE, turn } from '../slices.ts';
+import { SLICE, turn } from '../../slices.ts';
 import { message, type Stream } from '../streams.ts';
 import type { View } from '../view.ts';
 import { statusHead } from './status.ts';
@@ -25,6 +25,8 @@ async function feed(core: Core, view: View, stream: Stream): Promise<void> {
   const changed = new Set<string>();
   const alarms = new AlarmChanges(view);
   let reloaded = true;
+  let { watching } = core.watch;
+  let { rewordings } = core.alarms;
   const touch = (id: string | null): void => {
     if (id === null || !view.sees(id)) return;
     changed.add(id);
@@ -47,8 +49,9 @@ async function feed(core: Core, view: View, stream: Stream): Promise<void> {
   try {
     while (stream.open) {
       await turn();
-      if (reloaded) for (const { id } of view.connections()) changed.add(id);
-      reloaded = false;
+      if (reloaded || watching !== core.watch.watching) for (const { id } of view.connections()) changed.add(id);
+      if (rewordings !== core.alarms.rewordings) alarms.stale = true;
+      [reloaded, watching, rewordings] = [false, core.watch.watching, core.alarms.rewordings];
       const ids = take(changed, (id) => changed.delete(id));
       const update = {
         ...statusHead(core, view),

@@ -6,8 +6,7 @@ import { VERSION } from '../../version.ts';
 import { PROBES_KEPT } from '../round-trips.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
 import { alarmSchema, connectionParams, connectionSchema, time } from '../schemas.ts';
-import { serviceStatus } from '../service-status.ts';
-import { jsonList, jsonObject } from '../slices.ts';
+import { jsonList, jsonObject } from '../../slices.ts';
 import type { View } from '../view.ts';
 
 const clusterSchema = z.object({
@@ -58,7 +57,7 @@ export const statusRoutes: RouteGroup = (api) => {
     answer: headSchema.extend({ connections: z.array(connectionSchema), alarms: z.array(alarmSchema) }),
     handle: ({ view }) =>
       jsonObject(
-        { ...statusHead(core, view), ...(!view.own && serviceStatus(core)) },
+        { ...statusHead(core, view), ...(!view.own && core.serviceStatus()) },
         {
           connections: jsonList(view.connections(), (connection) => view.status(connection)),
           alarms: jsonList(view.alarms(), (alarm) => view.alarm(alarm)),

@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { UnknownAlarm } from '../../../daemon/alerts/alarms.ts';
 import { CertificateWatch } from '../../../daemon/alerts/certificates.ts';
 import { authority } from '../../support/certificates.ts';
+import { ALARM_SEVERITIES } from '../../../rules/monitoring/alarms.ts';
 import { DOWN, fault, hook, MINUTE, Rig, TAKEN } from './rig.ts';
 
 async function flap(rig: Rig, times: number) {
@@ -90,7 +92,7 @@ test('an acknowledgement needs an open alarm and an author', async () => {
   const rig = new Rig();
   rig.alarms.set(fault('a'), 'down');
   await expect(rig.alarms.acknowledge('nothing', 'night')).rejects.toBeInstanceOf(UnknownAlarm);
-  await expect(rig.alarms.acknowledge(rig.alarms.open()[0]!.id, ' ')).rejects.toThrow('who acknowledges');
+  await expect(rig.alarms.acknowledge(rig.alarms.open()[0]!.id, ' ')).rejects.toThrow('who asks');
 });
 
 test('a certificate alarms 30 days before its end, wherever it is in its file, until it is replaced', async () => {
@@ -107,4 +109,9 @@ test('a certificate alarms 30 days before its end, wherever it is in its file, u
   expect(alarms.open()).toMatchObject([{ text: expect.stringContaining('"CN=Test 1" in http.tls.cert') }]);
   await watch.watch([{ where: 'http.tls.cert', pem: issue('DNS:a.test').pem.cert }]);
   expect(alarms.open()).toEqual([]);
+});
+
+test('the manual names every alarm', () => {
+  const page = readFileSync(new URL('../../../docs/alarms.md', import.meta.url), 'utf8');
+  expect(Object.keys(ALARM_SEVERITIES).filter((alarm) => !page.includes(`\`${alarm}\``))).toEqual([]);
 });

@@ -133,7 +133,7 @@ test('a receiver that is mended just as a later notice is tried loses nothing', 
   };
   raise(rig, names(3));
   await rig.clock.run(MINUTE);
-  expect(rig.far().story).toEqual(raised(['c2', ...names(3)]));
+  expect(rig.far().story).toEqual(raised(['c2', 'c0', 'c1']));
   expect(rig.events('notice-rejected')).toEqual([]);
 });
 
@@ -173,4 +173,85 @@ test('a mass failure makes few mails', async () => {
   await rig.clock.run(MINUTE);
   expect(rig.far().story).toEqual(raised(names(600)));
   expect(rig.far().messages).toHaveLength(13);
+});
+
+test('a clear never overtakes its raise, nor a raise the clear before it, whenever the receiver is mended', async () => {
+  for (let refusals = 4; refusals < 14; refusals++) {
+    const rig = new Rig();
+    let left = refusals;
+    rig.far().answer = () => (left-- > 0 ? REJECTED : TAKEN);
+    for (const text of ['down', null, 'down']) for (const id of ['a', 'b']) rig.alarms.set(fault(id), text);
+    await rig.clock.run(5 * MINUTE);
+    for (const id of ['a', 'b']) {
+      expect(rig.far().story.filter((line) => line.endsWith(` ${id}`))).toEqual([
+        `raised ${id}`,
+        `cleared ${id}`,
+        `raised ${id}`,
+      ]);
+    }
+  }
+});
+
+test('a mass failure is handed over in runs, and a failure inside one loses and repeats nothing', async () => {
+  const rig = new Rig();
+  let messages = 0;
+  rig.far().answer = () => (++messages % 700 === 0 ? DOWN : TAKEN);
+  raise(rig, names(2000));
+  await rig.clock.run(MINUTE);
+  expect(rig.far().story).toEqual(raised(names(2000)));
+  expect(rig.far().messages).toHaveLength(2000);
+  expect(rig.far().attempts).toBeLessThan(15);
+});
+
+test('traps keep their pace in runs too', async () => {
+  const rig = new Rig({ alerts: [{ kind: 'snmp', name: 'noc', host: 'localhost', community: 'x' }] });
+  raise(rig, names(1000));
+  await rig.clock.run(2000);
+  expect(rig.far().story.length).toBeGreaterThan(350);
+  expect(rig.far().story.length).toBeLessThanOrEqual(450);
+});
+
+test('one refused recipient does not end the repeats for the others', async () => {
+  const rig = new Rig();
+  rig.far().answer = () => ({ kind: 'delivered', problem: 'the server refused mail for gone@x.test' });
+  raise(rig, ['a']);
+  await rig.clock.run(31 * MINUTE);
+  expect(rig.far().taken.filter(({ repeat }) => repeat)).toHaveLength(2);
+});
+
+test('whoever was told of a raise gets its clear, and a milder minSeverity brings what is open, once', async () => {
+  const rig = new Rig();
+  const warn = (connection: string, text: string | null) => rig.alarms.set({ alarm: 'server-error', connection }, text);
+  const restartWith = async (minSeverity: string) => {
+    await rig.clock.run(100);
+    rig.restart({ alerts: [hook('noc', { minSeverity })] });
+    await rig.clock.run(100);
+  };
+  for (const id of ['a', 'b']) warn(id, 'wrong');
+  await restartWith('critical');
+  for (const id of ['c', 'd']) warn(id, 'wrong');
+  await restartWith('major');
+  for (const id of ['a', 'c']) warn(id, null);
+  await restartWith('warning');
+  expect(rig.far().story).toEqual(['raised a', 'raised b', 'cleared a', 'raised d']);
+});
+
+test('a receiver that has moved is told what is open, and one with a new secret is not', async () => {
+  const rig = new Rig();
+  raise(rig, ['a']);
+  for (const change of [{ secret: 'new' }, { url: 'http://127.0.0.2/' }]) {
+    await rig.clock.run(100);
+    expect(rig.far().story).toEqual(['raised a']);
+    rig.restart({ alerts: [hook('noc', change)] });
+  }
+  await rig.clock.run(100);
+  expect(rig.far().story).toEqual(['raised a', 'raised a']);
+});
+
+test("an open alarm's text follows its cause, without a notice or an event", async () => {
+  const rig = new Rig();
+  for (const text of ['one.csv is bad', 'two.csv is bad', 'two.csv is bad']) rig.alarms.set(fault('a'), text);
+  await rig.clock.run(100);
+  expect(rig.alarms.open()).toMatchObject([{ text: 'two.csv is bad' }]);
+  expect([rig.far().taken.length, rig.events('alarm-raised').length, rig.alarms.rewordings]).toEqual([1, 1, 1]);
 });

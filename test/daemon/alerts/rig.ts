@@ -5,7 +5,9 @@ import Sqlite from 'better-sqlite3';
 import { pino } from 'pino';
 import { stringify } from 'yaml';
 import { Alarms } from '../../../daemon/alerts/alarms.ts';
+import { attempt } from '../../../daemon/alerts/attempt.ts';
 import { Delivery } from '../../../daemon/alerts/delivery.ts';
+import { RECEIVER_KINDS } from '../../../daemon/alerts/receivers/index.ts';
 import type { Outcome } from '../../../daemon/alerts/receivers/sender.ts';
 import { loadConfig } from '../../../daemon/config/load.ts';
 import { Journal } from '../../../daemon/journal.ts';
@@ -31,6 +33,7 @@ export function configOf(given: object) {
 }
 
 class Far {
+  attempts = 0;
   messages: (readonly Notice[])[] = [];
   answer: (notices: readonly Notice[]) => Outcome = () => TAKEN;
   get taken() {
@@ -77,11 +80,15 @@ export class Rig {
     this.core = { ...services, alarms: this.alarms } as never;
     for (const route of this.alarms.outbox.routes) {
       const far = this.far(route.receiver.name);
-      const send = async (notices: readonly Notice[]) => {
+      const message = async (notices: readonly Notice[]) => {
         const outcome = far.answer(notices);
         if (outcome.kind === 'delivered') far.messages.push(notices);
         await new Promise<void>((resolve) => clock.after(1, resolve));
         return outcome;
+      };
+      const send = (notices: readonly Notice[]) => {
+        far.attempts++;
+        return attempt(message, notices, RECEIVER_KINDS[route.receiver.kind], () => clock.now());
       };
       new Delivery(this.core, route, { send, close: () => undefined });
     }

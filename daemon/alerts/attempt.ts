@@ -1,0 +1,46 @@
+// One attempt at a run of notices. Handing them over one by one would cost each a turn of the daemon's busy thread.
+import type { Notice } from '../../rules/alerting/notice.ts';
+import { messageOf } from '../../rules/failure.ts';
+import type { Habits } from './receivers/index.ts';
+import type { Outcome, Send } from './receivers/sender.ts';
+
+export interface Progress {
+  /** So many of the first notices were delivered. */
+  readonly taken: number;
+  /** That of the last message. */
+  readonly outcome: Outcome;
+}
+
+const MAX_PROBLEM = 300;
+/** No message is begun after this long, which bounds what a crash can make us send twice. */
+export const RUN_MS = 250;
+
+/** In order, up to the first message that is not delivered. It never rejects. */
+export async function attempt(
+  send: Send,
+  notices: readonly Notice[],
+  { singly }: Pick<Habits, 'singly'>,
+  now: () => number,
+): Promise<Progress> {
+  const end = now() + RUN_MS;
+  for (let taken = 0; ;) {
+    const message = singly ? notices.slice(taken, taken + 1) : notices;
+    const outcome = await sendMessage(send, message);
+    if (outcome.kind === 'delivered') taken += message.length;
+    if (outcome.kind !== 'delivered' || taken === notices.length || now() >= end) return { taken, outcome };
+  }
+}
+
+async function sendMessage(send: Send, notices: readonly Notice[]): Promise<Outcome> {
+  const outcome = await send(notices).catch((error: unknown): Outcome => ({
+    kind: 'failed',
+    problem: problemOf(error),
+  }));
+  if (outcome.problem === undefined) return outcome;
+  return { ...outcome, problem: outcome.problem.replace(/\s+/g, ' ').trim().slice(0, MAX_PROBLEM) };
+}
+
+/** A name with several addresses fails with an error for each, and no message of its own. */
+function problemOf(error: unknown): string {
+  return error instanceof AggregateError ? error.errors.map(messageOf).join(', ') : messageOf(error);
+}
