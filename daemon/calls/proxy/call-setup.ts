@@ -146,9 +146,10 @@ export class CallSetup implements AttemptOwner {
     this.#occupy(undefined);
   }
 
-  /** The `rnaTimer` of a RouteAction says how long its target may ring. */
-  #timings(hop: Hop, { verdict }: Plan): Timings {
+  /** The `rnaTimer` of a RouteAction says how long its target may ring, unless the call has nowhere else to go. */
+  #timings(hop: Hop, { verdict, targets }: Plan): Timings {
     const { timings } = this.#settings(hop);
+    if (targets.length === 1) return timings;
     const course = verdict.matches.find(({ target }) => target === hop.target.id)?.rule.course;
     return course?.kind === 'route' && course.ringFor ? { ...timings, ringTimeout: course.ringFor } : timings;
   }

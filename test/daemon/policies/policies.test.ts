@@ -153,6 +153,14 @@ describe('actions', () => {
     expect(rig.records).toMatchObject([{ delivered: 'koeln', status: 200 }]);
   });
 
+  test('rnaTimer does not hang up on the last target', async () => {
+    const rig = await ruled(policy({}, [[], to('essen', { rnaTimer: 5 })], [[], BUSY]));
+    takesCalls(rig.essen, 180);
+    await ring(rig);
+    await rig.to(20);
+    expect([rig.essen.story, rig.records]).toEqual([['0 INVITE'], []]);
+  });
+
   test('a target that is redirected is passed over, and busy ends the list', async () => {
     const rig = await ruled(policy({}, [[], to('essen')], [[], BUSY], [[], to('bonn')]));
     expect(await rig.where()).toBe('essen');
