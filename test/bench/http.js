@@ -1,25 +1,15 @@
+// node test/bench/http.js [connections]
 // How long a call waits while the API is busy with a large fleet.
-// Usage: node test/bench/http.js [connections]
-import { execFileSync, spawn } from 'node:child_process';
-import console from 'node:console';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { performance } from 'node:perf_hooks';
-import process from 'node:process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath, URL } from 'node:url';
+import { answeringPoints, notrufd, percentile, startNotrufd, until } from './stage.js';
 
 const COUNT = Number(process.argv[2] ?? 10_000);
 const HOST = '127.81.12.1';
 const ROUND_MS = 5000;
-const NOTRUFD = fileURLToPath(new URL('../../bin/notrufd.js', import.meta.url));
 
-const dir = mkdtempSync(join(tmpdir(), 'notrufd-bench-'));
-const file = join(dir, 'notrufd.yaml');
 const connections = Array.from({ length: COUNT }, (_, n) => ({
   id: `c${n}`,
   number: `${10_000 + n}CC1`,
@@ -27,18 +17,11 @@ const connections = Array.from({ length: COUNT }, (_, n) => ({
   uri: `sip:${HOST}:5070`,
 }));
 const sip = { listen: [{ uri: `sip:${HOST}:5062`, role: 'redirect' }], trusted: ['127.0.0.0/8'] };
-writeFileSync(
-  file,
-  JSON.stringify({ profile: 'de', stateDir: 'state', sip, http: { listen: `${HOST}:8112` }, connections }, null, 1),
-);
 
-const answerer = createSocket('udp4').bind(5070, HOST);
-const probed = { count: 0 };
-answerer.on('message', (request, from) => {
-  probed.count++;
-  const echoed = String(request).match(/^(via|from|to|call-id|cseq):.*\r\n/gim);
-  answerer.send(`SIP/2.0 200 OK\r\n${echoed.join('')}Content-Length: 0\r\n\r\n`, from.port, from.address);
-});
+let probed = 0;
+await answeringPoints(HOST, () => (probed++, true));
+const daemon = await startNotrufd({ profile: 'de', sip, http: { listen: `${HOST}:8112` }, connections });
+const token = (await notrufd('token', 'create', 'bench', '--role', 'viewer', '-c', daemon.config)).trim();
 
 const caller = createSocket('udp4').bind(5080, HOST);
 let calls = 0;
@@ -68,11 +51,6 @@ async function call() {
   return performance.now() - began;
 }
 
-const token = String(
-  execFileSync(process.execPath, [NOTRUFD, 'token', 'create', 'bench', '--role', 'viewer', '-c', file]),
-).trim();
-const daemon = spawn(process.execPath, [NOTRUFD, 'run', '-c', file], { stdio: 'ignore' });
-
 /** Reads to the end of an answer, or until a stream has brought the whole status. */
 async function read(path) {
   const began = performance.now();
@@ -99,8 +77,7 @@ async function round(path) {
     repeat(async () => waits.push(await call()) && sleep(2)),
     path && repeat(async () => answers.push(await read(path))),
   ]);
-  const at = (values, share) =>
-    Number(values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))].toFixed(1));
+  const at = (values, share) => Number(percentile(values, share).toFixed(1));
   return {
     'asked without pause': path ?? 'nothing',
     'call p50 ms': at(waits, 0.5),
@@ -116,16 +93,9 @@ async function round(path) {
   };
 }
 
-try {
-  while (probed.count < COUNT && daemon.exitCode === null) await sleep(200);
-  if (daemon.exitCode !== null) throw new Error('the daemon did not start');
-  const rows = [];
-  for (const path of [undefined, '/v1/status', '/metrics', '/v1/status/stream']) rows.push(await round(path));
-  console.log(`${COUNT} connections`);
-  console.table(rows);
-} finally {
-  if (daemon.kill()) await once(daemon, 'exit');
-  answerer.close();
-  caller.close();
-  rmSync(dir, { recursive: true });
-}
+await until(() => probed >= COUNT, 'the first round of probes');
+const rows = [];
+for (const path of [undefined, '/v1/status', '/metrics', '/v1/status/stream']) rows.push(await round(path));
+console.log(`${COUNT} connections`);
+console.table(rows);
+process.exit(0);

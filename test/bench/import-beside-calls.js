@@ -1,23 +1,19 @@
-// node test/bench/import-beside-calls.js: what an import on the daemon's own threads, and the archiving that follows it,
-// do to the answers to calls, to the spacing of probes, and to the time that a write of the journal takes.
-import { spawn } from 'node:child_process';
-import console from 'node:console';
+// node test/bench/import-beside-calls.js [records]
+// What an import on the daemon's own threads, and the archiving that follows it, do to the answers to calls, to the
+// spacing of probes, and to the time that a write of the journal takes.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { performance } from 'node:perf_hooks';
-import process from 'node:process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ask } from '../../dist/daemon/control/client.js';
-import { NOTRUFD } from './measured.js';
+import { dir, file, spread, startNotrufd } from './stage.js';
 
+const COUNT = Number(process.argv[2] ?? 1_000_000);
 const HOST = '127.112.0.4';
 const PROBE_MS = 200;
-const dir = mkdtempSync(join(tmpdir(), 'notrufd-bench-'));
-const rows = Array.from({ length: 1e6 }, (_, n) => `c${n},${1740800000 + n},112,TDM-1\n`);
-writeFileSync(join(dir, 'records'), rows.splice(0).join(''));
+const rows = Array.from({ length: COUNT }, (_, n) => `c${n},${1740800000 + n},112,TDM-1\n`);
+const records = file('records', rows.splice(0).join(''));
 mkdirSync(join(dir, 'drop'));
 
 const socket = createSocket('udp4');
@@ -34,7 +30,6 @@ const config = {
     trunks: [{ match: 'TDM-*', operator: 'Alfa', interface: 'tdm' }],
   },
 };
-writeFileSync(join(dir, 'notrufd.yaml'), JSON.stringify(config));
 
 let samples = { call: [], probe: [], write: [] };
 let lastProbe;
@@ -70,28 +65,20 @@ async function measure(name, over) {
     samples.write.push(performance.now() - began);
   }
   for (const [what, times] of Object.entries(samples)) {
-    const at = (share) => times.sort((a, b) => a - b)[Math.floor(share * (times.length - 1))].toFixed(1);
-    console.log(`${name}, ${times.length} ${what}s: median ${at(0.5)} ms, 99 % ${at(0.99)} ms, most ${at(1)} ms`);
+    if (times.length > 0) console.log(`${name}, ${what}s: ${spread(times)}`);
   }
 }
 
-const daemon = spawn(process.execPath, [NOTRUFD, 'run', '-c', join(dir, 'notrufd.yaml')]);
-try {
-  let log = '';
-  daemon.stderr.on('data', (text) => (log += text));
-  const said = (words) => {
-    if (daemon.exitCode !== null) throw new Error(log);
-    return log.includes(words);
-  };
-  while (!said('"ready"')) await sleep(50);
-  await sleep(4000);
-  const end = performance.now() + 10_000;
-  await measure('idle', () => performance.now() > end);
-  renameSync(join(dir, 'records'), join(dir, 'drop', 'records'));
-  await measure('importing', () => said('call records imported'));
-  await measure('archiving', () => said('report archived'));
-} finally {
-  socket.close();
-  if (daemon.kill()) await once(daemon, 'exit');
-  rmSync(dir, { recursive: true });
+const daemon = await startNotrufd(config);
+function said(words) {
+  if (!daemon.running()) throw new Error(daemon.output());
+  return daemon.output().includes(words);
 }
+
+await sleep(4000);
+const end = performance.now() + 10_000;
+await measure('idle', () => performance.now() > end);
+renameSync(records, join(dir, 'drop', 'records'));
+await measure('importing', () => said('call records imported'));
+await measure('archiving', () => said('report archived'));
+process.exit(0);

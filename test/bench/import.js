@@ -1,11 +1,9 @@
-// node test/bench/import.js [records] [case]: imports a month of call records, every one an emergency call.
-import console from 'node:console';
-import { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// node test/bench/import.js [records] [csv|asterisk|gzip]
+// Imports a month of call records, every one an emergency call.
+import { appendFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import process from 'node:process';
 import { gzipSync } from 'node:zlib';
-import { measured } from './measured.js';
+import { dir, file, measured } from './stage.js';
 
 const records = Number(process.argv[2] ?? 1_000_000);
 const MARCH = Date.parse('2025-03-01T00:00:00Z');
@@ -23,34 +21,29 @@ const CASES = {
 
 for (const [name, { source, head, row, pack }] of Object.entries(CASES)) {
   if (name !== (process.argv[3] ?? name)) continue;
-  const dir = mkdtempSync(join(tmpdir(), 'notrufd-bench-'));
-  try {
-    const [config, file] = [join(dir, 'notrufd.yaml'), join(dir, 'records')];
-    const gw = {
-      format: 'csv',
-      timeZone: 'UTC',
-      columns: { id: 'id', time: 'start', calling: 'a', called: 'b', trunk: 'tg' },
-    };
-    const trunks = [{ match: 'TDM-A-*', operator: 'Alfa', interface: 'tdm' }];
-    const cdr = { sources: { gw, pbx: { format: 'asterisk', timeZone: 'UTC' } }, trunks };
-    writeFileSync(config, JSON.stringify({ profile: 'pt', stateDir: join(dir, 'state'), cdr }));
-    let text = head;
-    for (let n = 0; n < records; n++) {
-      const time = new Date(MARCH + (n / records) * 30 * 86_400_000).toISOString().slice(0, 19).replace('T', ' ');
-      text += `${row(n, time, CALLED[n % 4])}\n`;
-      if (text.length < 4e6 && n < records - 1) continue;
-      appendFileSync(file, pack(text));
-      text = '';
-    }
-    const imported = measured('import', 'cdr', file, '--source', source, '-c', config);
-    console.log(
-      `${name}: import of ${records} records (${Math.round(statSync(file).size / 1e6)} MB): ${imported.summary}`,
-    );
-    const report = measured('report', 'tdm', '--month', '2025-03', '--format', 'json', '-c', config);
-    const { total } = JSON.parse(report.stdout);
-    if (total !== records) throw new Error(`the report counts ${total} calls`);
-    console.log(`${name}: report on them: ${report.summary}`);
-  } finally {
-    rmSync(dir, { recursive: true });
+  const gw = {
+    format: 'csv',
+    timeZone: 'UTC',
+    columns: { id: 'id', time: 'start', calling: 'a', called: 'b', trunk: 'tg' },
+  };
+  const trunks = [{ match: 'TDM-A-*', operator: 'Alfa', interface: 'tdm' }];
+  const cdr = { sources: { gw, pbx: { format: 'asterisk', timeZone: 'UTC' } }, trunks };
+  const config = file('notrufd.yaml', JSON.stringify({ profile: 'pt', stateDir: join(dir, name), cdr }));
+  const path = file('records', '');
+  let text = head;
+  for (let n = 0; n < records; n++) {
+    const time = new Date(MARCH + (n / records) * 30 * 86_400_000).toISOString().slice(0, 19).replace('T', ' ');
+    text += `${row(n, time, CALLED[n % 4])}\n`;
+    if (text.length < 4e6 && n < records - 1) continue;
+    appendFileSync(path, pack(text));
+    text = '';
   }
+  const imported = measured('import', 'cdr', path, '--source', source, '-c', config);
+  console.log(
+    `${name}: import of ${records} records (${Math.round(statSync(path).size / 1e6)} MB): ${imported.summary}`,
+  );
+  const report = measured('report', 'tdm', '--month', '2025-03', '--format', 'json', '-c', config);
+  const { total } = JSON.parse(report.stdout);
+  if (total !== records) throw new Error(`the report counts ${total} calls`);
+  console.log(`${name}: report on them: ${report.summary}`);
 }

@@ -1,26 +1,19 @@
-// What a routing decision costs with 1,000 rules loaded, and what a call's facts cost. Run after `npm run build`.
+// node test/bench/policies.js [calls]
+// What a routing decision costs with 1,000 rules loaded, and what a call's facts cost.
 // It times the built desk in this process, and then the built daemon from outside, over UDP on loopback.
-import { Buffer } from 'node:buffer';
-import { spawn } from 'node:child_process';
-import console from 'node:console';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { performance } from 'node:perf_hooks';
-import process from 'node:process';
-import { URL } from 'node:url';
 import { standingDesk, recordedState } from '../../dist/daemon/calls/explain.js';
 import { loadConfig } from '../../dist/daemon/config/load.js';
 import { parse } from '../../dist/daemon/sip/message.js';
-import { NOTRUFD } from './measured.js';
+import { dir, file, here, percentile, startNotrufd } from './stage.js';
 
 const HOST = '127.0.77.1';
-const CALLS = 20_000;
-const dir = mkdtempSync(join(tmpdir(), 'notrufd-bench-'));
+const CALLS = Number(process.argv[2] ?? 20_000);
 
-const scenario = readFileSync(new URL('../peers/sipp/caller.xml', import.meta.url), 'utf8');
+const scenario = readFileSync(here('../peers/sipp/caller.xml'), 'utf8');
 const template = /CDATA\[\n([^]*?)\]\]>/.exec(scenario)[1].replace(/^ +/gm, '').replaceAll('\n', '\r\n');
 const fields = {
   service: '+49198222112',
@@ -53,8 +46,8 @@ function configure(rules) {
     actions: [{ actionType: 'RouteAction', recipientUri: 'bonn' }],
   }));
   const policy = { policyType: 'NormalNextHopRoutePolicy', policyOwner: 'a', policyQueueName: 'koeln', policyRules };
-  writeFileSync(join(dir, 'policy.json'), JSON.stringify(policy));
-  const config = {
+  file('policy.json', JSON.stringify(policy));
+  return {
     profile: 'de',
     stateDir: join(dir, `state-${rules}`),
     sip: { listen: [{ uri: `sip:${HOST}:5062`, role: 'redirect' }], trusted: [HOST] },
@@ -64,18 +57,16 @@ function configure(rules) {
     ],
     policies: { files: rules > 0 ? ['policy.json'] : [] },
   };
-  writeFileSync(join(dir, 'notrufd.yaml'), JSON.stringify(config));
-  return join(dir, 'notrufd.yaml');
 }
 
 function summary(times) {
-  const sorted = times.slice(times.length / 10).sort((a, b) => a - b);
-  const at = (share) => (sorted[Math.floor(share * sorted.length)] * 1000).toFixed(1);
+  const warm = times.slice(times.length / 10);
+  const at = (share) => (percentile(warm, share) * 1000).toFixed(1);
   return `median ${at(0.5)} µs, 99th percentile ${at(0.99)} µs`;
 }
 
-async function inProcess(file, expected) {
-  const { config } = loadConfig(file);
+async function inProcess(given, expected) {
+  const { config } = loadConfig(file('notrufd.yaml', JSON.stringify(given)));
   const { desk } = standingDesk(config, await recordedState(config), Date.now());
   const [deciding, reading] = [[], []];
   for (let n = 0; n < CALLS; n++) {
@@ -93,44 +84,30 @@ async function inProcess(file, expected) {
   console.log(`  decision: ${summary(deciding)}\n  facts for the record: ${summary(reading)}`);
 }
 
-async function fromOutside(file) {
-  const daemon = spawn(process.execPath, [NOTRUFD, 'run', '-c', file], { stdio: ['ignore', 'ignore', 'pipe'] });
+async function fromOutside(config) {
+  const daemon = await startNotrufd(config);
   const socket = createSocket('udp4').bind(5080, HOST);
-  try {
-    await new Promise((resolve, reject) => {
-      daemon.stderr.on('data', (line) => line.includes('"ready"') && resolve());
-      daemon.once('exit', () => reject(new Error('the daemon ended')));
-    });
-    const cpuNs = () => Number(readFileSync(`/proc/${daemon.pid}/schedstat`, 'utf8').split(' ')[0]);
-    const before = cpuNs();
-    const times = [];
-    for (let n = 0; n < CALLS; n++) {
-      const text = invite(n);
-      const began = performance.now();
-      socket.send(text, 5062, HOST);
-      const [answer] = await once(socket, 'message');
-      times.push(performance.now() - began);
-      if (!answer.includes('SIP/2.0 302')) throw new Error(String(answer));
-      socket.send(`${text.slice(0, text.indexOf('Contact')).replaceAll('INVITE', 'ACK')}\r\n`, 5062, HOST);
-    }
-    const cpu = ((cpuNs() - before) / 1000 / CALLS).toFixed(0);
-    console.log(
-      `  INVITE to 302: ${summary(times)}; ${cpu} µs of the main thread's CPU a call, with its ACK and record`,
-    );
-  } finally {
-    socket.close();
-    daemon.kill();
-    await once(daemon, 'close');
+  const cpuNs = () => Number(readFileSync(`/proc/${daemon.pid}/schedstat`, 'utf8').split(' ')[0]);
+  const before = cpuNs();
+  const times = [];
+  for (let n = 0; n < CALLS; n++) {
+    const text = invite(n);
+    const began = performance.now();
+    socket.send(text, 5062, HOST);
+    const [answer] = await once(socket, 'message');
+    times.push(performance.now() - began);
+    if (!answer.includes('SIP/2.0 302')) throw new Error(String(answer));
+    socket.send(`${text.slice(0, text.indexOf('Contact')).replaceAll('INVITE', 'ACK')}\r\n`, 5062, HOST);
   }
+  const cpu = ((cpuNs() - before) / 1000 / CALLS).toFixed(0);
+  console.log(`  INVITE to 302: ${summary(times)}; ${cpu} µs of the main thread's CPU a call, with its ACK and record`);
+  socket.close();
+  await daemon.stop('SIGTERM');
 }
 
-try {
-  for (const rules of [0, 1000]) {
-    console.log(`${rules} rules, ${CALLS} INVITEs of ${invite(1).length} bytes`);
-    const file = configure(rules);
-    await inProcess(file, rules > 0 ? 'bonn' : 'koeln');
-    await fromOutside(file);
-  }
-} finally {
-  rmSync(dir, { recursive: true });
+for (const rules of [0, 1000]) {
+  console.log(`${rules} rules, ${CALLS} INVITEs of ${invite(1).length} bytes`);
+  const config = configure(rules);
+  await inProcess(config, rules > 0 ? 'bonn' : 'koeln');
+  await fromOutside(config);
 }

@@ -1,17 +1,16 @@
-// node test/bench/report.js [format...]: a year of 1,000 connections with 100 outages each, journalled and imported.
-import console from 'node:console';
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// node test/bench/report.js [connections] [format...]
+// The report on a year with 100 outages for each connection, journalled and imported.
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import process from 'node:process';
 import { openDatabase } from '../../dist/state/database.js';
 import { insertEvent } from '../../dist/state/events.js';
 import { execute } from '../../dist/state/statement.js';
 import { saveWatched } from '../../dist/state/watched.js';
-import { measured } from './measured.js';
+import { dir, file, measured } from './stage.js';
 
-const formats = process.argv.length > 2 ? process.argv.slice(2) : ['json'];
-const ids = Array.from({ length: 1000 }, (_, n) => `psap-${n}`);
+const [count = 1000, ...named] = process.argv.slice(2);
+const formats = named.length > 0 ? named : ['json'];
+const ids = Array.from({ length: Number(count) }, (_, n) => `psap-${n}`);
 const BEFORE = Date.parse('2024-12-01T00:00:00Z');
 const OUTAGE_MS = 300_000;
 const outages = Array.from({ length: 100 }, (_, round) =>
@@ -45,28 +44,23 @@ function journal(stateDir) {
   db.close();
 }
 
-function imported(stateDir, config) {
+function imported(_stateDir, config) {
   const iso = (at) => new Date(at).toISOString();
   const rows = outages.map(({ id, began }) => `${id},${iso(began)},${iso(began + OUTAGE_MS)},link down\n`);
-  writeFileSync(`${stateDir}.csv`, `connection,began,ended,cause\n${rows.join('')}`);
-  const run = measured('import', 'outages', `${stateDir}.csv`, '--covers', '2025-01-01..2025-12-31', '-c', config);
+  const csv = file('outages.csv', `connection,began,ended,cause\n${rows.join('')}`);
+  const run = measured('import', 'outages', csv, '--covers', '2025-01-01..2025-12-31', '-c', config);
   console.log(`import of ${outages.length} outages: ${run.summary}`);
 }
 
 for (const fill of [journal, imported]) {
-  const dir = mkdtempSync(join(tmpdir(), 'notrufd-bench-'));
-  try {
-    const [config, stateDir, out] = ['notrufd.yaml', 'state', 'report'].map((name) => join(dir, name));
-    const connections = ids.map((id, n) => `  - { id: ${id}, type: 1, uri: "sip:127.0.0.1:${20000 + n}" }\n`);
-    writeFileSync(config, `profile: de\nstateDir: ${stateDir}\nconnections:\n${connections.join('')}`);
-    fill(stateDir, config);
-    for (const format of formats) {
-      const run = measured('report', 'availability', '--year', '2025', '--format', format, '--out', out, '-c', config);
-      const down = format === 'json' && JSON.parse(readFileSync(out, 'utf8')).types[0].downSeconds;
-      if (format === 'json' && down !== (outages.length * OUTAGE_MS) / 1000) throw new Error(`${down} s of downtime`);
-      console.log(`${fill.name}, ${format} (${Math.round(statSync(out).size / 1e6)} MB): ${run.summary}`);
-    }
-  } finally {
-    rmSync(dir, { recursive: true });
+  const [stateDir, out] = [fill.name, 'report'].map((name) => join(dir, name));
+  const connections = ids.map((id, n) => `  - { id: ${id}, type: 1, uri: "sip:127.0.0.1:${20000 + n}" }\n`);
+  const config = file('notrufd.yaml', `profile: de\nstateDir: ${stateDir}\nconnections:\n${connections.join('')}`);
+  fill(stateDir, config);
+  for (const format of formats) {
+    const run = measured('report', 'availability', '--year', '2025', '--format', format, '--out', out, '-c', config);
+    const down = format === 'json' && JSON.parse(readFileSync(out, 'utf8')).types[0].downSeconds;
+    if (format === 'json' && down !== (outages.length * OUTAGE_MS) / 1000) throw new Error(`${down} s of downtime`);
+    console.log(`${fill.name}, ${format} (${Math.round(statSync(out).size / 1e6)} MB): ${run.summary}`);
   }
 }

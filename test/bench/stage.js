@@ -1,5 +1,5 @@
 // What the benchmarks share: a scratch folder, the programs that they start, and how those are measured.
-import { spawn } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const NOTRUFD = here('../../bin/notrufd.js');
@@ -37,8 +38,8 @@ export function launch(program, args) {
   return { pid: child.pid, ended, stop, running: () => running.has(child), output: () => readFileSync(log, 'utf8') };
 }
 
-export async function until(done, what, limit = 180_000) {
-  for (const deadline = Date.now() + limit; !(await done()); await sleep(50)) {
+export async function until(done, what, limit = 180_000, gap = 50) {
+  for (const deadline = Date.now() + limit; !(await done()); await sleep(gap)) {
     if (Date.now() > deadline) throw new Error(`gave up waiting for ${what}`);
   }
 }
@@ -54,6 +55,25 @@ export async function startNotrufd(config) {
     return daemon.output().includes('"msg":"ready"');
   }, 'notrufd');
   return { ...daemon, stateDir, config: path };
+}
+
+/** Resolves to what the built command prints. */
+export async function notrufd(...args) {
+  return (await promisify(execFile)(process.execPath, [NOTRUFD, ...args], { maxBuffer: 2 ** 28 })).stdout;
+}
+
+const USAGE = `data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))`;
+
+/** Runs the built command, and tells how long it took and the most memory that it held. */
+export function measured(...args) {
+  const began = performance.now();
+  const run = spawnSync(process.execPath, ['--import', USAGE, NOTRUFD, ...args], { encoding: 'utf8' });
+  const seconds = (performance.now() - began) / 1000;
+  if (run.status !== 0) throw new Error(run.stderr);
+  const usage = JSON.parse(run.stderr.trim().split('\n').at(-1));
+  const cpu = (usage.userCPUTime + usage.systemCPUTime) / 1e6;
+  const summary = `${seconds.toFixed(2)} s (${cpu.toFixed(2)} s of CPU), ${Math.round(usage.maxRSS / 1024)} MB`;
+  return { stdout: run.stdout, summary };
 }
 
 /** Debian's Kamailio with a dispatcher list. It is ready when it answers OPTIONS at `host`, port 5060. */
@@ -93,13 +113,19 @@ request_route {
   return kamailio;
 }
 
-/** The fields of /proc/PID/stat from the state on, for each process in the group. */
+/** The fields of /proc/PID/stat from the state on. */
+function stat(pid) {
+  return readFileSync(`/proc/${pid}/stat`, 'utf8')
+    .replace(/^.*\) /s, '')
+    .split(' ');
+}
+
+const usedMs = (fields) => 10 * (Number(fields[11]) + Number(fields[12]));
+
 function group({ pid }) {
   return readdirSync('/proc').flatMap((name) => {
     try {
-      const fields = readFileSync(`/proc/${Number(name)}/stat`, 'utf8')
-        .replace(/^.*\) /s, '')
-        .split(' ');
+      const fields = stat(Number(name));
       return Number(fields[2]) === pid ? [{ name, fields }] : [];
     } catch {
       return [];
@@ -109,7 +135,12 @@ function group({ pid }) {
 
 /** User and system time of all its processes and threads, in ms. */
 export function cpuMs(program) {
-  return group(program).reduce((sum, { fields }) => sum + 10 * (Number(fields[11]) + Number(fields[12])), 0);
+  return group(program).reduce((sum, { fields }) => sum + usedMs(fields), 0);
+}
+
+/** The same for one process, without its children. */
+export function ownCpuMs(pid) {
+  return usedMs(stat(pid));
 }
 
 /** Of all its processes, with pages that they share counted once (PSS). `Rss` counts those for each. */
@@ -121,6 +152,11 @@ export function memoryMb(program, measure = 'Pss') {
 
 export function percentile(values, share) {
   return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+}
+
+export function spread(ms) {
+  const at = (share) => `${percentile(ms, share).toFixed(1)} ms`;
+  return `median ${at(0.5)}, 99th percentile ${at(0.99)}, worst ${at(1)} (${ms.length} samples)`;
 }
 
 /** Answers each OPTIONS for whose user `heard(user, firstCopy)` returns true. */

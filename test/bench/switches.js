@@ -1,23 +1,13 @@
-// How soon switches follow: node test/bench/switches.js [connections]. It needs a build and Debian's kamailio.
-import { execFile, spawn } from 'node:child_process';
-import console from 'node:console';
+// node test/bench/switches.js [connections]
+// How soon switches follow. It needs Debian's kamailio.
 import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { performance } from 'node:perf_hooks';
-import process from 'node:process';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath, URL } from 'node:url';
-import { promisify } from 'node:util';
+import { dir, file, here, launch, notrufd, spread, startNotrufd, until } from './stage.js';
 
 const COUNT = Number(process.argv[2] ?? 5000);
 const HOST = '127.254.3.1';
 const URL_OF_RPC = `http://${HOST}:5071/RPC`;
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const dir = mkdtempSync(join(tmpdir(), 'notrufd-bench-'));
-const file = (name, text) => (writeFileSync(join(dir, name), text), join(dir, name));
 const sets = Array.from({ length: COUNT }, (_, index) => index + 1);
 
 // One socket plays all answering points. When `failing`, only the common substitute answers with 200.
@@ -31,23 +21,19 @@ points.on('message', (bytes, from) => {
 
 const uri = (id) => `sip:${id}@${HOST}:5070`;
 const connection = (id, more) => ({ id, type: 1, uri: uri(id), faultCodes: [503], ...more });
-const config = file(
-  'notrufd.yaml',
-  JSON.stringify({
-    profile: 'pt',
-    stateDir: dir,
-    timings: { probeInterval: '5s', probeTimeout: '30s', missesToFail: 1 },
-    sip: { listen: [{ uri: `sip:${HOST}:5062`, role: 'redirect' }], trusted: ['127.0.0.0/8'] },
-    connections: [
-      connection('spare'),
-      ...sets.map((n) => connection(`c${n}`, { number: `112${n}`, substitute: 'spare' })),
-    ],
-    switches: [
-      { name: 'kamailio', kind: 'kamailio', url: URL_OF_RPC, sets: Object.fromEntries(sets.map((n) => [`c${n}`, n])) },
-      { name: 'command', kind: 'command', command: 'true' },
-    ],
-  }),
-);
+const config = {
+  profile: 'pt',
+  timings: { probeInterval: '5s', probeTimeout: '30s', missesToFail: 1 },
+  sip: { listen: [{ uri: `sip:${HOST}:5062`, role: 'redirect' }], trusted: ['127.0.0.0/8'] },
+  connections: [
+    connection('spare'),
+    ...sets.map((n) => connection(`c${n}`, { number: `112${n}`, substitute: 'spare' })),
+  ],
+  switches: [
+    { name: 'kamailio', kind: 'kamailio', url: URL_OF_RPC, sets: Object.fromEntries(sets.map((n) => [`c${n}`, n])) },
+    { name: 'command', kind: 'command', command: 'true' },
+  ],
+};
 const list = file('list', sets.map((n) => `${n} ${uri(`c${n}`)} 0 2\n${n} ${uri('spare')} 0 1\n`).join(''));
 const cfg = file(
   'kamailio.cfg',
@@ -56,20 +42,13 @@ const cfg = file(
     .replace('/etc/kamailio/dispatcher.list', list),
 );
 
-function startKamailio() {
-  const args = ['-f', cfg, '-DD', '-E', '-Y', dir, '-M', '64', '-m', '256'];
-  return spawn('/usr/sbin/kamailio', args, { stdio: 'ignore' });
-}
-
-async function stop(child) {
-  if (child.kill()) await once(child, 'exit');
-}
+const startSwitch = () => launch('/usr/sbin/kamailio', ['-f', cfg, '-DD', '-E', '-Y', dir, '-M', '64', '-m', '256']);
 
 /** How many destinations are inactive, or -1 while Kamailio is away. */
 async function inactive() {
   const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'dispatcher.list', params: ['short'] });
   try {
-    return (await (await globalThis.fetch(URL_OF_RPC, { method: 'POST', body })).text()).split('"IX"').length - 1;
+    return (await (await fetch(URL_OF_RPC, { method: 'POST', body })).text()).split('"IX"').length - 1;
   } catch {
     return -1;
   }
@@ -77,15 +56,11 @@ async function inactive() {
 
 /** Resolves to the time of day at which it was first seen to hold. */
 async function seen(holds, gap = 20) {
-  const limit = Date.now() + 180_000;
-  while (!(await holds())) {
-    if (Date.now() > limit) throw new Error(`still waiting for ${holds}`);
-    await sleep(gap);
-  }
+  await until(holds, holds, undefined, gap);
   return Date.now();
 }
 
-/** Asks the redirect listener every 10 ms until `over` settles, and resolves to the round trips, slowest first. */
+/** Asks the redirect listener every 10 ms until `over` settles, and resolves to the round trips. */
 async function roundTrips(over) {
   const socket = createSocket('udp4').bind(5080, HOST);
   const trips = [];
@@ -97,59 +72,45 @@ async function roundTrips(over) {
     socket.send(`OPTIONS sip:b SIP/2.0\r\n${head}\r\nCall-ID: ${performance.now()}\r\n\r\n`, 5062, HOST);
   }
   socket.close();
-  return trips.sort((a, b) => b - a);
+  return trips;
 }
 
-const notrufd = (...args) => [here('../../bin/notrufd.js'), ...args, '-c', config];
-const cli = async (...args) =>
-  (await promisify(execFile)(process.execPath, notrufd(...args), { maxBuffer: 2 ** 28 })).stdout;
+const cli = (...args) => notrufd(...args, '-c', daemon.config);
 const inStep = () =>
   cli('status', '--json').then(
     (text) => JSON.parse(text).switches.every(({ state }) => state === 'in-step'),
     () => false,
   );
 
-let kamailio = startKamailio();
-const daemon = spawn(process.execPath, notrufd('run'), { stdio: ['ignore', 'ignore', 'pipe'] });
-let log = '';
-let ready = false;
-daemon.stderr.on('data', (text) => {
-  ready ||= text.includes('"msg":"ready"');
-  log = (log + text).slice(-100_000);
-});
-const lastRedirect = () => Date.parse([...log.matchAll(/"time":"([^"]+)","event":"redirect-on"/g)].at(-1)[1]);
-try {
-  const began = Date.now();
-  await seen(() => ready);
-  const trips = await roundTrips(sleep(3000));
-  console.log(`${COUNT} connections`);
-  console.log(
-    `listener while commands run: median ${trips[trips.length >> 1].toFixed(1)} ms, worst ${trips[0].toFixed(1)} ms`,
-  );
-  console.log(`start to both switches in step: ${(await seen(inStep, 1000)) - began} ms`);
+let kamailio = startSwitch();
+const began = Date.now();
+const daemon = await startNotrufd(config);
+const lastRedirect = () =>
+  Date.parse([...daemon.output().matchAll(/"time":"([^"]+)","event":"redirect-on"/g)].at(-1)[1]);
 
-  const asked = Date.now();
-  await inactive();
-  console.log(`one dispatcher.list: ${Date.now() - asked} ms`);
+const trips = await roundTrips(sleep(3000));
+console.log(`${COUNT} connections`);
+console.log(`listener while commands run: ${spread(trips)}`);
+console.log(`start to both switches in step: ${(await seen(inStep, 1000)) - began} ms`);
 
-  const [followed] = await Promise.all([seen(async () => (await inactive()) === 1), cli('redirect', 'on', 'c1')]);
-  console.log(`one redirect to Kamailio's list showing it: ${followed - lastRedirect()} ms`);
+const asked = Date.now();
+await inactive();
+console.log(`one dispatcher.list: ${Date.now() - asked} ms`);
 
-  await stop(kamailio);
-  kamailio = startKamailio();
-  const back = await seen(async () => (await inactive()) >= 0);
-  console.log(`Kamailio answering again to in step: ${(await seen(async () => (await inactive()) === 1)) - back} ms`);
+const [followed] = await Promise.all([seen(async () => (await inactive()) === 1), cli('redirect', 'on', 'c1')]);
+console.log(`one redirect to Kamailio's list showing it: ${followed - lastRedirect()} ms`);
 
-  failing = true;
-  const all = await seen(async () => (await inactive()) === COUNT, 200);
-  console.log(`all fail within 5 s; last redirect to Kamailio in step: ${all - lastRedirect()} ms`);
+await kamailio.stop('SIGTERM');
+kamailio = startSwitch();
+const back = await seen(async () => (await inactive()) >= 0);
+console.log(`Kamailio answering again to in step: ${(await seen(async () => (await inactive()) === 1)) - back} ms`);
 
-  await stop(kamailio);
-  kamailio = startKamailio();
-  const again = await seen(async () => (await inactive()) >= 0);
-  console.log(`restart with all redirected: ${(await seen(async () => (await inactive()) === COUNT, 200)) - again} ms`);
-} finally {
-  await Promise.all([stop(daemon), stop(kamailio)]);
-  points.close();
-  rmSync(dir, { recursive: true, force: true });
-}
+failing = true;
+const all = await seen(async () => (await inactive()) === COUNT, 200);
+console.log(`all fail within 5 s; last redirect to Kamailio in step: ${all - lastRedirect()} ms`);
+
+await kamailio.stop('SIGTERM');
+startSwitch();
+const again = await seen(async () => (await inactive()) >= 0);
+console.log(`restart with all redirected: ${(await seen(async () => (await inactive()) === COUNT, 200)) - again} ms`);
+process.exit(0);
