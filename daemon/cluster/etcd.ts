@@ -3,7 +3,9 @@
 import type { IAuthenticateResponse, IKeyValue, ILeaseGrantResponse, ILeaseKeepAliveResponse } from 'etcd3';
 import type { IRangeResponse, ITxnResponse } from 'etcd3';
 import { ConnectionPool } from 'etcd3/lib/connection-pool.js';
+import { isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
+import tls, { type ConnectionOptions } from 'node:tls';
 import { gunzipSync } from 'node:zlib';
 import { messageOf } from '../../rules/failure.ts';
 import type { ClusterConfig } from '../config/cluster.ts';
@@ -43,6 +45,15 @@ const CHANNEL = {
   'grpc.use_local_subchannel_pool': 1,
   'grpc.max_receive_message_length': -1,
 };
+
+// gRPC gives an address as the server's name, which RFC 6066 section 3 forbids and Node 25 refuses, and it has no
+// option to leave the name out. The certificate is then checked against `host`. Only etcd's threads load this.
+const connect = tls.connect as Method;
+tls.connect = ((options: ConnectionOptions, ...rest: unknown[]) =>
+  connect(
+    isIP(options.servername ?? '') ? { ...options, servername: undefined } : options,
+    ...rest,
+  )) as typeof tls.connect;
 
 export class Etcd {
   readonly #config: ClusterConfig;

@@ -26,7 +26,7 @@ export class Link {
     this.#setup = setup;
     this.#clock = clock;
     let problem = 'its thread ended';
-    // gRPC names a server by its address, of which Node would warn in the middle of our log.
+    // What gRPC prints would land in the middle of our log.
     this.#thread = new Worker(new URL('./thread.js', import.meta.url), { workerData: setup, stderr: true })
       .on('message', (news: News) => {
         if (news.kind === 'answer') this.#waiting.get(news.id)?.(news.done);

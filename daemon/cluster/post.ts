@@ -68,7 +68,8 @@ export class Post {
     const { position, offset } = nextIn(entry);
     if (!entry || !position || offset === undefined) return false;
     const [oldest] = (await etcd.list(box.parcels, { limit: 1, keysOnly: true })).entries;
-    if (oldest && offset - Number(oldest.key.slice(box.parcels.length)) >= MAILBOX_BYTES) return false;
+    const waiting = oldest ? offset - Number(oldest.key.slice(box.parcels.length)) : 0;
+    if (waiting + MOST_BYTES > MAILBOX_BYTES) return false;
 
     const { parcel, value } = this.#pack(position);
     if (samePosition(parcel.to, position)) return false;
