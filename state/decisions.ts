@@ -38,6 +38,11 @@ export function saveDecision(decision: Decision): Statement {
   };
 }
 
+/** By its name, a new token that has taken that name would go too. */
+export function deleteTokenByHash(hash: string): Statement {
+  return { sql: 'DELETE FROM tokens WHERE hash = ?', params: [hash] };
+}
+
 function readDecisions(rows: unknown[]): Decision[] {
   return (rows as { decision: string }[]).map(({ decision }) => JSON.parse(decision) as Decision);
 }

@@ -3,6 +3,7 @@ import type { Archived } from '../../rules/cluster/archive.ts';
 import { noteKey, type Decision } from '../../rules/cluster/decisions.ts';
 import type { JournalEvent } from '../../rules/monitoring/changes.ts';
 import type { PolicyName } from '../../rules/routing/policies/policy.ts';
+import { deleteTokenByHash } from '../../state/decisions.ts';
 import type { PolicyRow } from '../../state/policies.ts';
 import { deleteToken, insertToken, selectTokens, type Token } from '../../state/tokens.ts';
 import type { Core } from '../core.ts';
@@ -39,7 +40,7 @@ export function matters(core: Core, held: Held): Matter[] {
     serviceStates(core),
     policies(core),
     acknowledgements(core, held),
-    tokens(core),
+    tokens(core, held),
     notes(core),
     archive(core),
   ];
@@ -97,7 +98,7 @@ function policies(core: Core): Matter {
   };
 }
 
-function tokens(core: Core): Matter {
+function tokens(core: Core, held: Held): Matter {
   // Names are told apart as SQLite's NOCASE does.
   const folded = ({ name }: { name?: string }): string => name?.replace(/[A-Z]/g, (each) => each.toLowerCase()) ?? '';
   return {
@@ -106,6 +107,13 @@ function tokens(core: Core): Matter {
     async read({ kind, detail }) {
       if (kind === 'token-revoked') return null;
       return (await core.store.read(selectTokens())).find((token) => folded(token) === folded(detail)) ?? null;
+    },
+    // A command revokes behind the daemon's back, so another node's token can have been put in since.
+    shape(decision) {
+      const before = held.get(decision.key);
+      const token = before?.node === decision.node ? null : (before?.state as Token | null | undefined);
+      if (token && decision.event.kind === 'token-revoked') core.store.write(deleteTokenByHash(token.hash));
+      return decision;
     },
     adopt(decision) {
       const token = decision.state as Token | null;
