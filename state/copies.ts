@@ -29,6 +29,56 @@ export function readCopiedUntil(copy: Database): number | null {
   return copy.prepare('SELECT until FROM copied').pluck().get() as number | null;
 }
 
+/** A copy that is further behind is taken for that of a node that is away. */
+const LAG_MS = 15_000;
+const LOOK_MS = 100;
+
+export interface Waiting {
+  utc(): number;
+  sleep(ms: number): void;
+}
+
+/** Reports are made off the daemon's main thread, so this holds up no call. */
+const BLOCKING: Waiting = {
+  utc: () => Date.now(),
+  sleep: (ms) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms),
+};
+
+const DOWN_NOW = `
+  SELECT connection FROM (
+    SELECT connection, kind, max(seq) FROM events
+    WHERE kind IN ('available', 'unavailable', 'unknown', 'removed') GROUP BY connection)
+  WHERE kind = 'unavailable'`;
+
+const RECOVERED_SINCE = `
+  SELECT 1 FROM events WHERE kind = 'available' AND at > ?
+    AND connection IN (SELECT connection FROM events WHERE kind = 'unavailable')`;
+
+/** Whether we saw downtime after the end of a copy, which its node may have seen otherwise. */
+function isUnconfirmed(db: Database, copy: Database, until: number): boolean {
+  const recovered = db.prepare(RECOVERED_SINCE).get(until);
+  if (recovered !== undefined) return true;
+  const ours = db.prepare(DOWN_NOW).pluck().all();
+  const theirs = new Set(ours.length > 0 ? copy.prepare(DOWN_NOW).pluck().all() : []);
+  return ours.some((id) => !theirs.has(id));
+}
+
+/**
+ * A copy ends some seconds ago, and in those we would seem to be the only witness. Where that could make downtime of
+ * what only we saw, this waits until the copy has come up to the present, or its node is found to be away.
+ */
+export function awaitCopies(db: Database, copies: readonly Database[], waiting = BLOCKING): void {
+  const asked = waiting.utc();
+  const isComing = (until: number | null): until is number =>
+    until !== null && until < asked && waiting.utc() - until < LAG_MS;
+  let looksLeft = LAG_MS / LOOK_MS;
+  for (const copy of copies) {
+    const until = readCopiedUntil(copy);
+    if (!isComing(until) || !isUnconfirmed(db, copy, until)) continue;
+    while (isComing(readCopiedUntil(copy)) && looksLeft-- > 0) waiting.sleep(LOOK_MS);
+  }
+}
+
 /** One database that a report draws on. */
 export interface Source {
   /** Null for our own, if we have never been in a cluster. */
@@ -46,18 +96,20 @@ export function readSources<Result>(
   stateDir: string,
   work: (sources: readonly Source[]) => Result,
 ): Result {
-  const copies: Source[] = [];
+  const opened: Omit<Source, 'until'>[] = [];
   try {
-    for (const name of listCopies(stateDir)) {
-      const copy = openCopy(stateDir, name).exec('BEGIN');
-      copies.push({ node: name.node, db: copy, until: readCopiedUntil(copy) });
-    }
+    for (const name of listCopies(stateDir)) opened.push({ node: name.node, db: openCopy(stateDir, name) });
+    awaitCopies(
+      db,
+      opened.map((copy) => copy.db),
+    );
+    const copies: Source[] = opened.map((copy) => ({ ...copy, until: readCopiedUntil(copy.db.exec('BEGIN')) }));
     return db.transaction(() => {
       const node = db.prepare('SELECT node FROM ledger').pluck().get() as string | null;
       const place = copies.filter((copy) => (copy.node ?? '') <= (node ?? '')).length;
       return work(copies.toSpliced(place, 0, { node, db, until: Infinity }));
     })();
   } finally {
-    for (const copy of copies) copy.db.close();
+    for (const copy of opened) copy.db.close();
   }
 }

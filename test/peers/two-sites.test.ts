@@ -128,6 +128,8 @@ test(
 
     // The leading node is cut off from everything, and takes a request meanwhile. So does the other.
     const [lost, left] = await byRank(...nodes);
+    for (const { id } of [...given.connections, ...spares]) await left.becomes(id, 'available');
+    const cutAt = Date.now();
     lost.place.cut();
     await monthEnds('2025-03');
     await lost.is('alone');
@@ -162,9 +164,18 @@ test(
     const spanning = (spans, [from, to]: number[]) =>
       spans.filter(({ began, ended }) => Date.parse(began) <= from! + 1000 && Date.parse(ended) >= to! - 1000);
     expect((await lost.events()).map(({ kind }) => kind)).toContain('unavailable');
+    // On a busy machine the other node can stall, or miss answers too. Only that may make downtime after the cut.
+    const excused = async (id: string) =>
+      (await left.events()).some(
+        ({ kind, at, connection }) =>
+          Date.parse(at) >= cutAt - 1000 &&
+          (kind === 'watch-interrupted' || (kind === 'unavailable' && connection === id)),
+      );
     for (const node of nodes) {
-      for (const { outages, unmonitored } of (await node.year(new Date().getUTCFullYear())).connections) {
+      for (const { id, outages, unmonitored } of (await node.year(new Date().getUTCFullYear())).connections) {
         expect([...spanning(unmonitored, dead), ...spanning(outages, apart)]).toEqual([]);
+        const since = outages.filter(({ ended }) => Date.parse(ended) > cutAt);
+        if (since.length > 0) expect(await excused(id), JSON.stringify(since)).toBe(true);
       }
     }
     const reports = nodes.flatMap((node) => node.archive()).filter((name) => name.includes('tdm-2025-0'));

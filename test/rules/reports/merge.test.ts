@@ -51,6 +51,56 @@ test('a second is down when every node then watching saw it down, and unmonitore
   );
 });
 
+/** Milliseconds of each state in turn. In `?` it runs, but has no result yet. */
+function exactWitness(runs: [state: string, ms: number][]) {
+  const steps: unknown[][] = [['added', 0, 'c', 1, null]];
+  const spans: { state: string; began: number; ended: number }[] = [];
+  for (const [state, ms] of runs) {
+    const last = spans.at(-1);
+    const began = last?.ended ?? 0;
+    spans.push({ state, began, ended: began + ms });
+    if (state !== '.' && last?.state === '.') steps.push(['started', began, null, null, null]);
+    if (state !== '.') steps.push([{ u: 'available', d: 'unavailable', '?': 'unknown' }[state], began, 'c', began, '']);
+  }
+  const watched = union(spans.filter(({ state }) => state !== '.'));
+  const histories = replayJournal({ steps, watched, founding: new Set(['c']) });
+  return { spans, histories, extent: { began: 0, ended: Math.floor(spans.at(-1)!.ended / 1000) } };
+}
+
+test('cutting to whole seconds makes no downtime that the nodes did not share, and loses none', () => {
+  const run = fc.tuple(fc.constantFrom('u', 'd', '?', '.'), fc.integer({ min: 1000, max: 3000 }));
+  const node = fc.array(run, { minLength: 1, maxLength: 8 }).map(exactWitness);
+  fc.assert(
+    fc.property(fc.array(node, { minLength: 2, maxLength: 3 }), (nodes) => {
+      const { watched, outages } = record(...nodes);
+      for (let second = 0; second < 25; second++) {
+        // A second counts as its last millisecond was.
+        const has = (at) => (span) => span.began <= at && at < span.ended;
+        const seen = nodes.map(({ spans }) => spans.find(has(second * 1000 + 999))?.state);
+        const down = watched.some(has(second)) && outages.some(has(second));
+        expect(down).toBe(seen.includes('d') && !seen.includes('u'));
+      }
+    }),
+    { numRuns: 500 },
+  );
+});
+
+test('what a node that is cut off sees is downtime only while the other restarts and has no result', () => {
+  const cutOff = exactWitness([
+    ['u', 2500],
+    ['d', 9000],
+    ['u', 1000],
+  ]);
+  const restarting = exactWitness([
+    ['u', 4200],
+    ['.', 1500],
+    ['?', 1400],
+    ['u', 6000],
+  ]);
+  expect(record(cutOff, restarting).outages).toMatchObject([{ began: 4, ended: 7 }]);
+  expect(record(cutOff, exactWitness([['u', 12_500]])).outages).toEqual([]);
+});
+
 test('a rolling upgrade leaves no gap, and an outage across it is one outage with one redirect', () => {
   const { watched, outages } = record(witness('uudd...ddddduu'), witness('uuuddddd...ddu'));
   expect(watched).toEqual([{ began: 0, ended: 14 }]);
