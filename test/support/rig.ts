@@ -107,6 +107,17 @@ export class Rig {
     });
   }
 
+  /** Gives koeln a second path from the next start or reload, and returns its far end. */
+  addStandby() {
+    const standby = this.party('203.0.113.10');
+    const paths = [
+      { name: 'main', uri: this.koeln.uri },
+      { name: 'standby', uri: standby.uri },
+    ];
+    this.connections[0] = { ...this.connections[0], uri: undefined, paths };
+    return standby;
+  }
+
   party(host: string, port = 5060) {
     const party = new Party(this, host, port);
     this.parties.push(party);

@@ -67,15 +67,7 @@ describe('a silent INVITE (N6.1.1.2)', () => {
 
   test('tries the other path before the substitute', async () => {
     const rig = new Rig();
-    const standby = rig.party('203.0.113.10');
-    rig.connections[0] = {
-      ...rig.connections[0],
-      uri: undefined,
-      paths: [
-        { name: 'main', uri: rig.koeln.uri },
-        { name: 'standby', uri: standby.uri },
-      ],
-    };
+    const standby = rig.addStandby();
     await rig.start();
     takesCalls(standby, 200);
     rig.caller.dial(PROXY, KOELN);

@@ -87,15 +87,7 @@ test('round trip, jitter and loss are kept for each connection', async () => {
 
 test('state is kept for each path, and only the last one down redirects', async () => {
   const rig = new Rig();
-  const standby = rig.party('203.0.113.10');
-  rig.connections[0] = {
-    ...rig.connections[0],
-    uri: undefined,
-    paths: [
-      { name: 'main', uri: rig.koeln.uri },
-      { name: 'standby', uri: standby.uri },
-    ],
-  };
+  const standby = rig.addStandby();
   rig.koeln.mute();
   await (await rig.start()).to(75);
   expect(rig.status('koeln')).toMatchObject({
@@ -203,11 +195,7 @@ describe('a reload', () => {
 
   test('that adds a path keeps the fault of the old one over a restart', async () => {
     const rig = await failed();
-    const paths = [
-      { name: 'main', uri: rig.koeln.uri },
-      { name: 'standby', uri: rig.party('203.0.113.10').uri },
-    ];
-    rig.connections[0] = { ...rig.connections[0], uri: undefined, paths };
+    rig.addStandby();
     await rig.reload();
     await rig.to(200);
     await rig.start();
