@@ -2,6 +2,7 @@
 import { Resolver } from 'node:dns/promises';
 import { readFile } from 'node:fs/promises';
 import { isIP } from 'node:net';
+import { addTo } from '../rules/grouping.ts';
 
 export interface Found<Item> {
   /** In order of preference; never empty. */
@@ -69,7 +70,7 @@ export async function readHosts(): Promise<ReadonlyMap<string, string[]>> {
   const hosts = new Map<string, string[]>();
   for (const line of (await readFile('/etc/hosts', 'utf8').catch(() => '')).toLowerCase().split('\n')) {
     const [address = '', ...names] = line.replace(/#.*/, '').trim().split(/\s+/);
-    if (isIP(address) !== 0) for (const name of names) hosts.set(name, [...(hosts.get(name) ?? []), address]);
+    if (isIP(address) !== 0) for (const name of names) addTo(hosts, name, address);
   }
   // RFC 6761 6.3.
   if (!hosts.has('localhost')) hosts.set('localhost', ['127.0.0.1', '::1']);

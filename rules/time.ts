@@ -1,7 +1,8 @@
 // Times and durations as people write them.
 import { DateTime, FixedOffsetZone, IANAZone } from 'luxon';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from './time-units.ts';
 
-const UNIT_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const UNIT_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
 
 /** `400ms`, `1.5s`, `30 s` or `1h30m` in milliseconds; undefined for anything else. */
 export function parseDuration(text: string): number | undefined {
@@ -38,7 +39,6 @@ export interface TimeHabits {
   readonly repeatedHour?: 'first' | 'second' | undefined;
 }
 
-const DAY_MS = 86_400_000;
 const MONTHS = ['jan', 'feb|fev', 'mar|mär|mrz', 'apr|abr', 'may|mai', 'jun', 'jul', 'aug|ago', 'sep|set', 'oct|okt|out', 'nov', 'dec|dez']; // prettier-ignore
 /** In minutes. Abbreviations that mean one thing in the profiles' countries. */
 const ZONE_NAMES: Readonly<Record<string, number>> = { z: 0, utc: 0, gmt: 0, wet: 0, west: 60, cet: 60, mez: 60, cest: 120, mesz: 120 }; // prettier-ignore

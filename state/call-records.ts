@@ -1,7 +1,7 @@
 // Reads what the TDM report needs: the imported calls and the daemon's own.
 import type { Span } from '../rules/reports/intervals.ts';
 import type { CallRecord } from '../rules/reports/tdm-calls.ts';
-import { HOUR_MS } from '../rules/reports/tdm.ts';
+import { HOUR_MS } from '../rules/time-units.ts';
 import type { Database } from './database.ts';
 import { LANDED } from './history.ts';
 

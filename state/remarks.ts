@@ -1,5 +1,6 @@
 // What people add to the reports. It goes into the journal, which keeps who said what and when.
 import { compareDecisions, noteKey } from '../rules/cluster/decisions.ts';
+import { addTo } from '../rules/grouping.ts';
 import type { EventOf } from '../rules/monitoring/changes.ts';
 import { toSecond } from '../rules/reports/intervals.ts';
 import type { Remark } from '../rules/reports/records.ts';
@@ -31,7 +32,7 @@ export function readRemarks(db: Database): Map<string, Remark[]> {
   for (const event of readNotes(db, 'outage-note')) {
     if (event.kind !== 'outage-note' || event.connection === null) continue;
     const { outageAt, ...said } = event.detail;
-    remarks.set(event.connection, [...(remarks.get(event.connection) ?? []), { ...said, at: toSecond(outageAt) }]);
+    addTo(remarks, event.connection, { ...said, at: toSecond(outageAt) });
   }
   return remarks;
 }

@@ -13,7 +13,7 @@ export interface Progress {
 
 const MAX_PROBLEM = 300;
 /** No message is begun after this long, which bounds what a crash can make us send twice. */
-export const RUN_MS = 250;
+const RUN_MS = 250;
 
 /** In order, up to the first message that is not delivered. It never rejects. */
 export async function attempt(

@@ -1,10 +1,12 @@
 // Raises certificate-expiring for certificates and authorities that we hold.
 import { X509Certificate } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { HOUR_MS } from '../../rules/time-units.ts';
 import { isoTime } from '../../rules/time.ts';
 import type { Timer } from '../clock.ts';
 import type { Config } from '../config/config.ts';
 import type { Core } from '../core.ts';
+import { certificatesIn } from '../pem.ts';
 
 export interface CertificateFile {
   /** Where the configuration names it, such as `http.tls.cert`. */
@@ -19,7 +21,7 @@ interface Expiry {
   readonly text: string;
 }
 
-const REVIEW_MS = 3_600_000;
+const REVIEW_MS = HOUR_MS;
 
 /** The certificates of one part of the daemon, which `owner` names in a word. */
 export class CertificateWatch {
@@ -39,7 +41,7 @@ export class CertificateWatch {
     const seen = new Set<string>();
     const expiries = new Map<string, Expiry>();
     for (const { where, pem = '' } of files) {
-      for (const [block] of pem.matchAll(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g)) {
+      for (const block of certificatesIn(pem)) {
         if (seen.has(block)) continue;
         seen.add(block);
         // Thousands of them must not hold up a call.

@@ -3,36 +3,34 @@ import { createHash } from 'node:crypto';
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import { SEVERITIES } from '../../rules/monitoring/alarms.ts';
+import { DAY_MS, MINUTE_MS } from '../../rules/time-units.ts';
 import { parseUri } from '../sip/uri.ts';
 import type { Config } from './config.ts';
 import { duration, field, flag, identifier, integer, list, oneOf, section, text } from './fields.ts';
 import type { Findings } from './findings.ts';
 import { secret, secretField } from './secret.ts';
+import { snmpSecurityFields, snmpSecurityMistakes } from './snmp-security.ts';
 import { tlsFileFields } from './tls.ts';
 
-const MINUTE = 60_000;
-const DAY = 1440 * MINUTE;
 /** Each has a thread. */
 const MAX_RECEIVERS = 16;
 /** Reserved for documentation by RFC 5612. */
 const EXAMPLE_ENTERPRISE = 32473;
-/** RFC 3414 section 11.2. */
-const SHORTEST_SNMP_PASSWORD = 8;
 
 const alarmsSection = section({
-  repeatEvery: duration(0, DAY)
+  repeatEvery: duration(0, DAY_MS)
     .refine((ms) => ms === 0 || ms >= 1000, 'must be at least 1s, or 0s for no repeats')
-    .default(15 * MINUTE),
+    .default(15 * MINUTE_MS),
   flapping: section({
     raises: integer(2, 100).default(4),
-    within: duration(1000, DAY).default(30 * MINUTE),
-    holdFor: duration(0, DAY).default(10 * MINUTE),
+    within: duration(1000, DAY_MS).default(30 * MINUTE_MS),
+    holdFor: duration(0, DAY_MS).default(10 * MINUTE_MS),
   }).prefault({}),
   quality: section({
     lossPercent: integer(1, 100).default(15),
-    roundTrip: duration(1, MINUTE).default(300),
+    roundTrip: duration(1, MINUTE_MS).default(300),
   }).prefault({}),
-  certificateWarning: duration(0, 365 * DAY).default(30 * DAY),
+  certificateWarning: duration(0, 365 * DAY_MS).default(30 * DAY_MS),
 }).prefault({});
 
 const host = field('a host name or an IP address, without a port', (value) =>
@@ -90,11 +88,7 @@ function receiverSchema(dir: string) {
         port: integer(1, 65_535).default(162),
         inform: flag.default(false),
         enterprise: integer(1, 2 ** 31 - 1).default(EXAMPLE_ENTERPRISE),
-        community: secret(dir).optional(),
-        user: text.optional(),
-        authProtocol: oneOf(['sha', 'sha224', 'sha256', 'sha384', 'sha512']).default('sha256'),
-        authPassword: secret(dir, SHORTEST_SNMP_PASSWORD).optional(),
-        privPassword: secret(dir, SHORTEST_SNMP_PASSWORD).optional(),
+        ...snmpSecurityFields(dir),
         engineId: engineId.optional(),
       }),
       section({
@@ -155,17 +149,7 @@ export function checkAlerts({ alerts }: Config, findings: Findings): void {
 
 function mistakesOf(receiver: ReceiverConfig): (string | false)[] {
   if (receiver.kind === 'snmp') {
-    const { community, user, authPassword, privPassword, engineId } = receiver;
-    return [
-      (community === undefined) === (user === undefined) &&
-        'an snmp receiver needs either community (v2c) or user (v3); give one of them',
-      user === undefined &&
-        (authPassword ?? privPassword ?? engineId) !== undefined &&
-        'authPassword, privPassword and engineId belong to SNMPv3; give a user too',
-      privPassword !== undefined &&
-        authPassword === undefined &&
-        'SNMPv3 encrypts only what it authenticates; give an authPassword too',
-    ];
+    return snmpSecurityMistakes(receiver, 'an snmp receiver', { engineId: receiver.engineId });
   }
   if (receiver.kind !== 'email') return [];
   return [

@@ -1,13 +1,12 @@
 // The keys that govern calls, and what a proxy listener needs.
 import type { z } from 'zod';
 import { DEFAULT_REROUTE_ON } from '../../rules/routing/reroute.ts';
+import { DAY_MS } from '../../rules/time-units.ts';
 import { describeEndpoint } from '../sip/flow.ts';
 import { portOf, transportOf } from '../sip/uri.ts';
 import type { Config } from './config.ts';
 import { duration, field, list, section } from './fields.ts';
 import type { Findings } from './findings.ts';
-
-const DAY = 86_400_000;
 
 export const rerouteOnField: z.ZodType<string[]> = list(
   field('a status code from 300 to 699, or a class such as 5xx', (text) =>
@@ -18,7 +17,7 @@ export const rerouteOnField: z.ZodType<string[]> = list(
 export const callsFields = {
   rerouteOn: rerouteOnField.default([...DEFAULT_REROUTE_ON]),
   // Long enough to write last year's reports at any time in this one.
-  callRecords: section({ retention: duration(1000, 36_500 * DAY).default(800 * DAY) }).prefault({}),
+  callRecords: section({ retention: duration(1000, 36_500 * DAY_MS).default(800 * DAY_MS) }).prefault({}),
 };
 
 export function checkProxy({ sip, connections }: Config, findings: Findings): void {

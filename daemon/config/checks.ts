@@ -7,7 +7,7 @@ import type { KeyPath } from './document.ts';
 import { field, integer, ipAddress, section } from './fields.ts';
 import type { Findings } from './findings.ts';
 import { secret } from './secret.ts';
-import { snmpSecurityFields, snmpSecurityMistake } from './snmp-security.ts';
+import { snmpSecurityFields, snmpSecurityMistakes } from './snmp-security.ts';
 
 const SNMP_PORT = 161;
 
@@ -64,7 +64,7 @@ export function resolveCheck(given: Given, path: Destination, at: KeyPath, findi
     }
     return { ...given, host, source };
   }
-  const mistake = snmpSecurityMistake(given, `an ${given.kind} check`);
+  const mistake = snmpSecurityMistakes(given, `an ${given.kind} check`)[0];
   if (mistake !== undefined) findings.error(at, mistake);
   return { ...given, host };
 }

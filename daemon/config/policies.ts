@@ -4,6 +4,8 @@ import { Failure } from '../../rules/failure.ts';
 import { DEFAULT_PRIORITY_NAMESPACES } from '../../rules/profiles/facts/priority.ts';
 import { describePolicy, inForce, type Policy } from '../../rules/routing/policies/policy.ts';
 import { parseJson, readPolicy } from '../../rules/routing/policies/read-policy.ts';
+import { HOUR_MS, MINUTE_MS } from '../../rules/time-units.ts';
+import { certificatesIn } from '../pem.ts';
 import { Names } from '../policies/names.ts';
 import { misfit, Shelf } from '../policies/shelf.ts';
 import { authorityOf, type Authority } from '../policies/signature.ts';
@@ -11,9 +13,6 @@ import { readTextFile } from '../text-file.ts';
 import type { Config } from './config.ts';
 import { duration, field, integer, list, path, section } from './fields.ts';
 import type { Findings } from './findings.ts';
-
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
 
 export interface PolicyFile {
   readonly path: string;
@@ -43,8 +42,8 @@ function readPolicyFile(text: string, path: string): PolicyFile {
 }
 
 function readAuthorities(text: string): Authority[] {
-  const found = text.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
-  if (!found) throw new Failure('it holds no certificate in PEM');
+  const found = certificatesIn(text);
+  if (found.length === 0) throw new Failure('it holds no certificate in PEM');
   try {
     return found.map(authorityOf);
   } catch (error) {
@@ -68,11 +67,11 @@ export function policiesFields(dir: string) {
         .unwrap()
         .default([...DEFAULT_PRIORITY_NAMESPACES]),
       queueSize: integer(0, 1000).default(100),
-      t9: duration(100, HOUR).default(90_000),
+      t9: duration(100, HOUR_MS).default(90_000),
     }).prefault({}),
     channels: section({
-      longestCall: duration(100, 24 * HOUR).default(2 * HOUR),
-      checkEvery: duration(0, HOUR).default(MINUTE),
+      longestCall: duration(100, 24 * HOUR_MS).default(2 * HOUR_MS),
+      checkEvery: duration(0, HOUR_MS).default(MINUTE_MS),
     }).prefault({}),
   };
 }

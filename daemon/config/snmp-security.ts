@@ -20,15 +20,25 @@ export function snmpSecurityFields(dir: string) {
 
 export type SnmpSecurity = z.output<z.ZodObject<ReturnType<typeof snmpSecurityFields>>>;
 
-/** `what` has these keys, as in "an snmp check". */
-export function snmpSecurityMistake(given: SnmpSecurity, what: string): string | undefined {
+/** `what` has these keys, as in "an snmp check". `alsoV3` are its further keys that only SNMPv3 knows. */
+export function snmpSecurityMistakes(
+  given: SnmpSecurity,
+  what: string,
+  alsoV3: Record<string, unknown> = {},
+): string[] {
   const { community, user, authPassword, privPassword } = given;
-  if ((community === undefined) === (user === undefined)) {
-    return `${what} needs either community (v2c) or user (v3); give one of them`;
-  }
-  if (user === undefined && (authPassword ?? privPassword) !== undefined) {
-    return 'authPassword and privPassword belong to SNMPv3; give a user too';
-  }
-  const unauthenticated = privPassword !== undefined && authPassword === undefined;
-  return unauthenticated ? 'SNMPv3 encrypts only what it authenticates; give an authPassword too' : undefined;
+  const v3 = { authPassword, privPassword, ...alsoV3 };
+  const names = Object.keys(v3)
+    .join(', ')
+    .replace(/, (?=\w+$)/, ' and ');
+  return [
+    (community === undefined) === (user === undefined) &&
+      `${what} needs either community (v2c) or user (v3); give one of them`,
+    user === undefined &&
+      Object.values(v3).some((value) => value !== undefined) &&
+      `${names} belong to SNMPv3; give a user too`,
+    privPassword !== undefined &&
+      authPassword === undefined &&
+      'SNMPv3 encrypts only what it authenticates; give an authPassword too',
+  ].filter((mistake) => mistake !== false);
 }

@@ -1,22 +1,21 @@
 import type { z } from 'zod';
 import { TIMING_CLAUSES, type Timings } from '../../rules/monitoring/timings.ts';
 import type { Profile } from '../../rules/profiles/profile.ts';
+import { HOUR_MS } from '../../rules/time-units.ts';
 import { formatDuration } from '../../rules/time.ts';
 import type { KeyPath } from './document.ts';
 import { duration, integer, section } from './fields.ts';
 import type { Findings } from './findings.ts';
 
-const HOUR = 3_600_000;
-
 export const timingsSection = section({
-  probeInterval: duration(10, HOUR),
-  probeTimeout: duration(10, HOUR),
+  probeInterval: duration(10, HOUR_MS),
+  probeTimeout: duration(10, HOUR_MS),
   missesToFail: integer(1, 1000),
-  recheckInterval: duration(10, HOUR),
+  recheckInterval: duration(10, HOUR_MS),
   answersToRecover: integer(1, 1000),
-  stableFor: duration(0, 24 * HOUR),
-  inviteTimeout: duration(10, HOUR),
-  ringTimeout: duration(10, 24 * HOUR),
+  stableFor: duration(0, 24 * HOUR_MS),
+  inviteTimeout: duration(10, HOUR_MS),
+  ringTimeout: duration(10, 24 * HOUR_MS),
 }).partial();
 
 type Given = z.output<typeof timingsSection>;

@@ -5,6 +5,7 @@ import { delimiter, join } from 'node:path';
 import type { z } from 'zod';
 import { codeOf } from '../../rules/failure.ts';
 import { BATTERY_FOR_MS } from '../../rules/monitoring/host.ts';
+import { DAY_MS, HOUR_MS } from '../../rules/time-units.ts';
 import { birdRefusal, INSTALL_FPING, raiseSendBuffer, sendBufferFor } from '../probes/checks/remedies.ts';
 import { parseUri } from '../sip/uri.ts';
 import type { CheckConfig } from './checks.ts';
@@ -33,11 +34,11 @@ export function transportFields(dir: string) {
       onPathSwitch: section(commandFields(dir)).optional(),
     }).prefault({}),
     host: section({
-      interval: duration(1000, 3_600_000).default(30_000),
+      interval: duration(1000, HOUR_MS).default(30_000),
       diskFreeMb: integer(0, 2 ** 31).default(512),
       memoryFreeMb: integer(0, 2 ** 31).default(128),
       eventLoopDelay: duration(10, 60_000).default(1000),
-      batteryFor: duration(0, 30 * 86_400_000).default(BATTERY_FOR_MS),
+      batteryFor: duration(0, 30 * DAY_MS).default(BATTERY_FOR_MS),
     }).prefault({}),
   };
 }

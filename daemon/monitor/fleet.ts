@@ -1,4 +1,5 @@
 // All connections in service. This is the routing table: it is in memory, and current from the first call on.
+import { addTo } from '../../rules/grouping.ts';
 import { monitorCutOff } from '../../rules/monitoring/health.ts';
 import type { Standing } from '../../rules/monitoring/service-level.ts';
 import { firstProbeSpacing } from '../../rules/monitoring/timings.ts';
@@ -85,10 +86,7 @@ export class Fleet implements RoutingTable {
     this.#faults = 0;
     for (const connection of this.all()) {
       if (connection.fault) this.#faults++;
-      if (connection.substitute === undefined) continue;
-      const reliants = this.#reliants.get(connection.substitute) ?? [];
-      reliants.push(connection);
-      this.#reliants.set(connection.substitute, reliants);
+      if (connection.substitute !== undefined) addTo(this.#reliants, connection.substitute, connection);
     }
     this.#clearOrphanedAlarms();
     this.#reviewCutOff();

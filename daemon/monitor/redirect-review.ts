@@ -39,7 +39,7 @@ export function reviewRedirect(table: RoutingTable, connection: Connection): voi
   );
 }
 
-export function describeRedirect({ to, reason }: Redirect, { lastResort }: Route): string {
+function describeRedirect({ to, reason }: Redirect, { lastResort }: Route): string {
   if (to === null) return `calls are refused with 480: no target is left (${reason})`;
   if (lastResort === 'cut-off') return `calls are still offered to ${to}: the monitor may be cut off`;
   if (lastResort === 'despite-request') return `calls go to ${to} in spite of its request: no substitute is usable`;

@@ -21,8 +21,6 @@ export interface Asking {
   readonly reason?: string | undefined;
 }
 
-export class UnknownConnection extends Failure {}
-
 export type RequestEvent = Extract<MonitorEvent, { kind: `request-${string}` }>;
 
 export class Requests {
@@ -86,7 +84,7 @@ export class Requests {
   #find(id: string): Connection {
     const connection = this.#fleet.connection(id);
     if (connection) return connection;
-    throw new UnknownConnection(`unknown connection "${id}"; \`notrufd status\` lists them`);
+    throw new Failure(`unknown connection "${id}"; \`notrufd status\` lists them`);
   }
 
   #begin(connection: Connection, request: RedirectRequest, adopted: Adopted = {}): void {

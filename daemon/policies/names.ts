@@ -1,5 +1,6 @@
 // What a policy means by a URI. It can only ever mean something that is configured.
 import { Failure } from '../../rules/failure.ts';
+import { addTo } from '../../rules/grouping.ts';
 import { PROFILES } from '../../rules/profiles/index.ts';
 import { numbersOf } from '../../rules/routing/directory.ts';
 import { shown } from '../../rules/routing/policies/members.ts';
@@ -64,11 +65,7 @@ export class Names {
       id,
       [id, number ?? id, ...uris.map(formatUri)].map((alias) => alias.toLowerCase()),
     );
-    for (const uri of uris) {
-      const sharing = this.#hosts.get(uri.host) ?? [];
-      sharing.push({ id, uri });
-      this.#hosts.set(uri.host, sharing);
-    }
+    for (const uri of uris) addTo(this.#hosts, uri.host, { id, uri });
   }
 
   #candidates(name: string): readonly string[] {

@@ -1,5 +1,6 @@
 // The policies of one moment, arranged by the calls that they are for.
 import { messageOf } from '../../rules/failure.ts';
+import { addTo } from '../../rules/grouping.ts';
 import { targetNames } from '../../rules/routing/policies/evaluate.ts';
 import { shown } from '../../rules/routing/policies/members.ts';
 import type { Policy, PolicyType } from '../../rules/routing/policies/policy.ts';
@@ -52,10 +53,7 @@ export class Shelf {
   constructor(policies: readonly Policy[], names: Names) {
     this.names = names;
     this.#anyOrigination = policies.some(({ type }) => type === 'OriginationRoutePolicy');
-    for (const policy of policies) {
-      const key = this.#key(policy.type, policy.name, policy.owner);
-      this.#policies.set(key, [...(this.#policies.get(key) ?? []), policy]);
-    }
+    for (const policy of policies) addTo(this.#policies, this.#key(policy.type, policy.name, policy.owner), policy);
   }
 
   /** Whether a call for this connection could meet a policy. */

@@ -8,8 +8,8 @@ import { confirmStored } from './confirm-stored.ts';
 import { policyIn, type Verified } from './signature.ts';
 
 export const MAX_DOCUMENT_BYTES = 1024 * 1024;
-export const MAX_STORED = 1000;
-export const MAX_STORED_BYTES = 8 * MAX_DOCUMENT_BYTES;
+const MAX_STORED = 1000;
+const MAX_STORED_BYTES = 8 * MAX_DOCUMENT_BYTES;
 
 export interface StoredPolicy extends PolicyRow {
   /** In words, if this release cannot read the document. */

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { Failure, messageOf } from '../../rules/failure.ts';
 import { CDR_FIELDS, CDR_LAYOUTS, type CdrLayout } from '../../rules/reports/cdr-layouts.ts';
 import { emergencyNumber } from '../../rules/reports/tdm-calls.ts';
-import { HOUR_MS } from '../../rules/reports/tdm.ts';
+import { HOUR_MS } from '../../rules/time-units.ts';
 import { timeReader, type ParsedTime } from '../../rules/time.ts';
 import { callHash } from '../../state/call-hash.ts';
 import type { PendingImport } from '../../state/imports.ts';

@@ -1,9 +1,11 @@
 // `import outages`: another monitor's history.
 import { Failure } from '../../rules/failure.ts';
+import { addTo } from '../../rules/grouping.ts';
 import type { ConnectionType } from '../../rules/monitoring/changes.ts';
 import { periodNamed } from '../../rules/reports/calendar.ts';
 import { ALWAYS, subtract, union, type Span } from '../../rules/reports/intervals.ts';
 import type { ConnectionRecord } from '../../rules/reports/records.ts';
+import { MAX_NOTE } from '../../rules/reports/records.ts';
 import { compileTimeFormat, localTime, parseDay, timeReader, type ParsedTime } from '../../rules/time.ts';
 import type { PendingImport } from '../../state/imports.ts';
 import { suggest } from '../config/fields.ts';
@@ -25,7 +27,6 @@ export interface OutageResult extends ImportResult {
   readonly notices: readonly string[];
 }
 
-const MAX_TEXT = 2000;
 /** In a time that could be read. */
 const TIME_OF_DAY = /\d[:h]\d\d|\d{10}|\d[T ]\d{6}/i;
 
@@ -84,9 +85,7 @@ export async function importOutages(
             // A line with a time out of place, or with zero bytes, may stand for more than one outage.
             const several = cells.some((cell) => cell.includes('\0') || (cell !== from && cell !== to && isTime(cell)));
             const key = several || typeof record === 'string' ? null : record;
-            const spans = doubts.get(key) ?? [];
-            spans.push(several ? ALWAYS : widestSpan(readTime(from), readTime(isTime(to) ? to : '')));
-            doubts.set(key, spans);
+            addTo(doubts, key, several ? ALWAYS : widestSpan(readTime(from), readTime(isTime(to) ? to : '')));
           },
           take(cells) {
             const { id, from, to, cause, note } = fieldsOf(cells);
@@ -102,8 +101,8 @@ export async function importOutages(
               return { problem: `the outage begins and ends on ${to}, but has no time of day; add both` };
             }
             if (ended.at > now) return { problem: `the outage ends in the future (${to})` };
-            if (Math.max(cause.length, note.length) > MAX_TEXT) {
-              return { problem: `cause and note may have ${MAX_TEXT} characters each; shorten the text` };
+            if (Math.max(cause.length, note.length) > MAX_NOTE) {
+              return { problem: `cause and note may have ${MAX_NOTE} characters each; shorten the text` };
             }
             if (began.at < cover.began || ended.at > cover.ended) outside++;
             covered.add(record);
@@ -182,9 +181,7 @@ function coveredDays(text: string, zone: string, now: number): Span {
 }
 
 /** Gives the connection, in any letter case if that leaves no doubt, or else says what is wrong. */
-export function connectionFinder<Known extends { id: string }>(
-  known: readonly Known[],
-): (id: string) => Known | string {
+function connectionFinder<Known extends { id: string }>(known: readonly Known[]): (id: string) => Known | string {
   const exact = new Map(known.map((each) => [each.id, each]));
   return (written) => {
     const id = written.normalize();

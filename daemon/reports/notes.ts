@@ -4,6 +4,7 @@ import { plainName } from '../../rules/reports/delimited.ts';
 import type { Outage } from '../../rules/reports/history.ts';
 import { toSecond } from '../../rules/reports/intervals.ts';
 import type { Remark } from '../../rules/reports/records.ts';
+import { MAX_NOTE } from '../../rules/reports/records.ts';
 import type { OperatorWords } from '../../rules/reports/tdm.ts';
 import { localTime } from '../../rules/time.ts';
 import { insertEvent } from '../../state/events.ts';
@@ -12,13 +13,12 @@ import { execute } from '../../state/statement.ts';
 import { suggest } from '../config/fields.ts';
 import { gatherRecords, monthOf, type Context } from './gather.ts';
 
-const MAX_TEXT = 2000;
 /** A time given to the minute finds an outage that began within that minute. */
 const MINUTE = 60;
 
 function checked(flag: string, text: string | null): string | null {
   if (text?.trim() === '') throw new Failure(`${flag} is empty; give the text`);
-  if (text !== null && text.length > MAX_TEXT) throw new Failure(`${flag} may have ${MAX_TEXT} characters; shorten it`);
+  if (text !== null && text.length > MAX_NOTE) throw new Failure(`${flag} may have ${MAX_NOTE} characters; shorten it`);
   return text?.trim().normalize() ?? null;
 }
 

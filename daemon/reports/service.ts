@@ -6,6 +6,7 @@ import { messageOf } from '../../rules/failure.ts';
 import type { AlarmName } from '../../rules/monitoring/alarms.ts';
 import { pt } from '../../rules/profiles/pt.ts';
 import { annualDueAlarms, type Raised } from '../../rules/reports/report-alarms.ts';
+import { MINUTE_MS } from '../../rules/time-units.ts';
 import { localTime } from '../../rules/time.ts';
 import type { Turn } from '../cluster/staging.ts';
 import type { Core, StartService } from '../core.ts';
@@ -18,7 +19,6 @@ import type * as review from './review.ts';
 import { settingsOf } from './settings.ts';
 import { WatchedFolders } from './watched-folders.ts';
 
-const MINUTE_MS = 60_000;
 /** Lets a start, or several changes in a row, pass first. */
 const SOON_MS = 2000;
 const RETRY_MS = 10 * MINUTE_MS;

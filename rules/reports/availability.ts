@@ -112,7 +112,7 @@ export interface AvailabilityReport extends ReportHead, SpanJson {
   readonly connections: readonly ConnectionYear[];
 }
 
-export function allowedDowntime(type: ConnectionType, periodSeconds: number): number {
+function allowedDowntime(type: ConnectionType, periodSeconds: number): number {
   return Math.max(0, Math.ceil((periodSeconds * (1000 - TARGETS[type])) / 1000) - 1);
 }
 

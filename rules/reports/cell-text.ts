@@ -1,10 +1,10 @@
 // Figures and times as each language writes them.
+import { HOUR_MS } from '../time-units.ts';
 import { isoSecond, offsetText, zoneOffsets } from '../time.ts';
 import type { Cell, CellKind } from './document.ts';
 import type { Language } from './request.ts';
 import { LOCALES } from './words.ts';
 
-const HOUR_MS = 3_600_000;
 const DAY_FORMS: Readonly<Record<Language, string>> = { en: '$1-$2-$3', de: '$3.$2.$1', pt: '$3/$2/$1' };
 
 /** Hours, minutes and seconds, as `131:24:00`. */

@@ -3,6 +3,9 @@ import type { ConnectionType } from '../monitoring/changes.ts';
 import type { History, Outage, TypedSpan } from './history.ts';
 import { ALWAYS, inSeconds, subtract, union, within, type Span, type TimeSet } from './intervals.ts';
 
+/** Characters in a cause or a note, whether it is imported or typed. */
+export const MAX_NOTE = 2000;
+
 /** Another monitor watched the connection in this time. */
 export interface Cover extends TypedSpan {
   /** It was named, by an outage or by --connection, which shows that it was in service then. */

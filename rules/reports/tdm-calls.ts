@@ -1,5 +1,6 @@
 // Which records are calls to 112 or 117, over which trunk, and which records are of one and the same call.
 import { pt, readNumber } from '../profiles/pt.ts';
+import { HOUR_MS } from '../time-units.ts';
 
 export const TDM_SERVICES = ['112', 'ecall-manual', 'ecall-automatic', '117'] as const;
 export type TdmService = (typeof TDM_SERVICES)[number];
@@ -64,9 +65,9 @@ export interface CallRecord {
 }
 
 /** Records with one identifier are one call within this time. Switches use an identifier again later. */
-export const SAME_ID_MS = 2 * 3_600_000;
+export const SAME_ID_MS = 2 * HOUR_MS;
 /** How far the daemon's record of a call and the switch's can be apart, where their identifiers differ. */
-export const SAME_TIME_MS = 5000;
+const SAME_TIME_MS = 5000;
 
 interface Call {
   readonly first: CallRecord;

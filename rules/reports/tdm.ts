@@ -1,5 +1,6 @@
 // The monthly report on emergency calls that still came over TDM (ANACOM, determination c). The result is its JSON.
 import { pt } from '../profiles/pt.ts';
+import { HOUR_MS } from '../time-units.ts';
 import { isoSecond } from '../time.ts';
 import type { ReportHead } from './availability.ts';
 import { periodNamed, periodsIn } from './calendar.ts';
@@ -10,7 +11,6 @@ import { dueDate, dutyFrom, type Duty } from './tdm-duty.ts';
 
 /** Whatever the profile. */
 export const TDM_ZONE = pt.timeZone;
-export const HOUR_MS = 3_600_000;
 
 export interface OperatorWords {
   readonly measures: string | null;

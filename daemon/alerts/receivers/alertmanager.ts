@@ -1,5 +1,6 @@
 // Prometheus Alertmanager, API v2. The labels are an alert's identity.
 import type { Notice } from '../../../rules/alerting/notice.ts';
+import { HOUR_MS } from '../../../rules/time-units.ts';
 import { isoTime } from '../../../rules/time.ts';
 import type { ReceiverOf } from '../../config/alerts.ts';
 import { poster } from './post.ts';
@@ -8,7 +9,7 @@ import type { Send } from './sender.ts';
 const API = '/api/v2/alerts';
 /** The heartbeat lapses long before any alarm does, so a dead daemon is not taken for a recovery. */
 const HEARTBEAT_LIFE_MS = 3 * 60_000;
-const ALARM_LIFE_MS = 24 * 3_600_000;
+const ALARM_LIFE_MS = 24 * HOUR_MS;
 /** An end that lies ahead of its own clock does not resolve an alert: it keeps the later end of the raise. */
 const CLOCK_LEAD_MS = 60_000;
 

@@ -3,6 +3,7 @@ import snmp from 'net-snmp';
 import type { Notice } from '../../../rules/alerting/notice.ts';
 import type { Severity } from '../../../rules/monitoring/alarms.ts';
 import type { ReceiverOf } from '../../config/alerts.ts';
+import { snmpUser } from '../../snmp-user.ts';
 import { addressesOf } from './addresses.ts';
 import type { Send } from './sender.ts';
 
@@ -49,21 +50,12 @@ function explained(error: Error): Error {
 }
 
 function openSession(config: Config, { address, family }: { address: string; family: number }): snmp.Session {
-  const { port, community, user, authPassword, privPassword } = config;
+  const { port, community, user } = config;
   const transport = family === 6 ? 'udp6' : 'udp4';
   const options = { port, trapPort: port, transport, retries: 0, timeout: INFORM_TIMEOUT_MS } as const;
   if (user === undefined) return snmp.createSession(address, community, { ...options, version: snmp.Version2c });
 
-  const level = privPassword ? 'authPriv' : authPassword ? 'authNoPriv' : 'noAuthNoPriv';
-  const credentials = {
-    name: user,
-    level: snmp.SecurityLevel[level],
-    authProtocol: snmp.AuthProtocols[config.authProtocol],
-    authKey: authPassword,
-    privProtocol: snmp.PrivProtocols.aes,
-    privKey: privPassword,
-  };
-  const session = snmp.createV3Session(address, credentials, { ...options, engineID: engineId(config) });
+  const session = snmp.createV3Session(address, snmpUser(config), { ...options, engineID: engineId(config) });
   if (!config.inform) stampEngineTime(session);
   return session;
 }

@@ -1,5 +1,5 @@
 // How a connection stands, in the words of every page. Each condition has a word and a shape besides its colour.
-import { h, svg, type Child } from './dom.ts';
+import { counted, h, svg, type Child } from './dom.ts';
 import type { Live } from './live.ts';
 import { age, moment } from './time.ts';
 import type { Connection } from './types.ts';
@@ -104,7 +104,7 @@ export function why({ recovery, request, paths, cause }: Connection): Child[] {
     if (check?.recovering) return [`${path}answers again, not yet stable`];
     if (!usable) return [`${path}out of use${check?.problem ? ` (${check.problem})` : ''}`];
     if (check?.problem) return [`${path}${check.kind} check unknown (${check.problem})`];
-    return misses > 0 ? [`${path}${misses} ${misses === 1 ? 'probe' : 'probes'} unanswered`] : [];
+    return misses > 0 ? [`${path}${counted(misses, 'probe')} unanswered`] : [];
   });
   const lines: Child[][] = [];
   if (recovery) lines.push([cause]);

@@ -114,3 +114,7 @@ export function firstOf<Item>(
   const more = h('button', { type: 'button', class: 'more', hidden: true, onclick });
   return { more, set };
 }
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}

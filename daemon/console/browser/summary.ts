@@ -1,5 +1,6 @@
 // The whole fleet in one line, for the head of the overview and the title of the tab.
 import { conditionOf, CONDITIONS, type Condition } from './condition.ts';
+import { counted } from './dom.ts';
 import type { Live } from './live.ts';
 import type { Connection } from './types.ts';
 
@@ -17,9 +18,6 @@ export function byCondition({ connections }: Live): Groups {
   for (const connection of connections.values()) groups[conditionOf(connection)].push(connection);
   return groups;
 }
-
-const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 export function headline({ contact, connections, alarms }: Live, groups: Groups): Headline {
   if (contact !== 'live')

@@ -1,7 +1,7 @@
 // A connection's year, from the availability report: the console works out no figure of its own.
 import { json, messageOf } from './api.ts';
 import { note } from './condition.ts';
-import { facts, h, panel, show, svg } from './dom.ts';
+import { counted, facts, h, panel, show, svg } from './dom.ts';
 import { oneAtATime } from './page.ts';
 import { REPORT_MS } from './reports.ts';
 import { dateTime, duration, thisYear } from './time.ts';
@@ -74,7 +74,7 @@ function figures(period: ConnectionYear): HTMLElement {
         `type ${type} needs more than ${(target * 100).toFixed(1)} %; ${allowance ? 'so far ' : ''}${VERDICTS[verdict]}`,
       ),
     ],
-    ['Down', big(duration(downSeconds)), note(`${outages.length} ${outages.length === 1 ? 'outage' : 'outages'}`)],
+    ['Down', big(duration(downSeconds)), note(counted(outages.length, 'outage'))],
     ['Not watched', big(duration(unmonitoredSeconds)), note('never counted as up')],
   );
 }

@@ -1,6 +1,7 @@
 // The `bfd` check: BIRD runs the sessions (RFC 5880), and we read their states.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../../rules/failure.ts';
+import { addTo } from '../../../rules/grouping.ts';
 import { CHECK_INTERVAL_MS, type Reading } from '../../../rules/monitoring/transport-level.ts';
 import type { CheckOf } from '../../config/checks.ts';
 import { Bird, type BfdSession } from './bird.ts';
@@ -32,8 +33,7 @@ export const start: StartTool<CheckOf<'bfd'>> = (report) => {
 
   async function poll(from: Bird): Promise<void> {
     const byAddress = new Map<string, BfdSession[]>();
-    for (const each of await from.sessions())
-      byAddress.set(each.address, [...(byAddress.get(each.address) ?? []), each]);
+    for (const each of await from.sessions()) addTo(byAddress, each.address, each);
     let interfacesUp: Set<string> | undefined;
     const at = sharedNow();
     if (at - polledAt > HELD_UP_MS) seen.clear();

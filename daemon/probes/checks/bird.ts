@@ -78,7 +78,7 @@ export class Bird {
 }
 
 /** The time between state and interval may be in any format, so the columns are taken from both ends. */
-export function parseSessions(rows: readonly string[]): BfdSession[] {
+function parseSessions(rows: readonly string[]): BfdSession[] {
   return rows.flatMap((row) => {
     const [, host, name = '', state = '', interval, timeout] =
       /^([\da-f.:]+)\s+(\S+)\s+(\w+)\s.*\s([\d.]+)\s+([\d.]+)\s*$/.exec(row) ?? [];

@@ -4,7 +4,7 @@ import snmp from 'net-snmp';
 import { errorOids, hasNewErrors, judgeLine, statusOids, type Values } from '../../../rules/monitoring/line-status.ts';
 import { CHECK_INTERVAL_MS, LOST_TO_FAIL } from '../../../rules/monitoring/transport-level.ts';
 import { agentName, type CheckOf } from '../../config/checks.ts';
-import type { SnmpSecurity } from '../../config/snmp-security.ts';
+import { snmpUser } from '../../snmp-user.ts';
 import { sharedNow, type Reporter } from './tool.ts';
 
 export type SnmpCheck = CheckOf<'snmp' | 'isdn'>;
@@ -12,17 +12,6 @@ export type SnmpCheck = CheckOf<'snmp' | 'isdn'>;
 const TIMEOUT_MS = 900;
 /** Keeps an answer within one Ethernet frame. */
 const OIDS_PER_REQUEST = 40;
-
-export function snmpUser({ user = '', authProtocol, authPassword, privPassword }: SnmpSecurity): snmp.User {
-  return {
-    name: user,
-    level: snmp.SecurityLevel[privPassword ? 'authPriv' : authPassword ? 'authNoPriv' : 'noAuthNoPriv'],
-    authProtocol: snmp.AuthProtocols[authProtocol],
-    authKey: authPassword,
-    privProtocol: snmp.PrivProtocols.aes,
-    privKey: privPassword,
-  };
-}
 
 export function numbersOf(varbinds: readonly snmp.Varbind[]): Map<string, number> {
   return new Map(varbinds.flatMap(({ oid, value }) => (typeof value === 'number' ? [[oid, value] as const] : [])));

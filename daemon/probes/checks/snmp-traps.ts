@@ -3,10 +3,12 @@ import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import { isIP } from 'node:net';
 import snmp from 'net-snmp';
 import { messageOf } from '../../../rules/failure.ts';
+import { addTo } from '../../../rules/grouping.ts';
 import { IF_DOWN, IF_INDEX, IF_OPER_STATUS, type Values } from '../../../rules/monitoring/line-status.ts';
 import type { Endpoint } from '../../sip/flow.ts';
 import { hostPort } from '../../sip/uri.ts';
-import { numbersOf, snmpUser, type SnmpAgent } from './snmp-agent.ts';
+import { snmpUser } from '../../snmp-user.ts';
+import { numbersOf, type SnmpAgent } from './snmp-agent.ts';
 import { TRAPS, type Reporter } from './tool.ts';
 
 const TRAP_OID = '1.3.6.1.6.3.1.1.4.1.0';
@@ -48,7 +50,7 @@ export class TrapListener {
       const source = agent.access.trapSource ?? agent.access.host;
       const hear = this.#hearers.get(agent) ?? hearer(agent);
       this.#hearers.set(agent, hear);
-      this.#bySource.set(source, [...(this.#bySource.get(source) ?? []), hear]);
+      addTo(this.#bySource, source, hear);
     }
     const name = at ? hostPort(at.address, at.port) : '';
     if (name === this.#at) return;

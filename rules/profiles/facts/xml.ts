@@ -1,7 +1,7 @@
 // A quick look at XML from a call: no tree is built, and no entity is ever expanded.
 
-export const MAX_XML_BYTES = 64 * 1024;
-export const MAX_XML_DEPTH = 32;
+const MAX_XML_BYTES = 64 * 1024;
+const MAX_XML_DEPTH = 32;
 
 const SECTIONS = [
   ['<!--', '-->'],

@@ -7,7 +7,7 @@ import { shown } from './members.ts';
 import { describePolicy, inForce, type Course, type Policy, type PolicyType, type Rule } from './policy.ts';
 
 /** How deep policies may invoke each other. */
-export const MAX_DEPTH = 8;
+const MAX_DEPTH = 8;
 
 export interface Library {
   /** In the order to run them. Without a name: those for this call's own queue or next hop. */

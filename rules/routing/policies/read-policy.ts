@@ -13,7 +13,7 @@ import {
 import { readCondition } from './read-conditions.ts';
 import { INSTANT_HINT, readInstant } from './time-period.ts';
 
-export const MAX_RULES = 5000;
+const MAX_RULES = 5000;
 const INT_32 = 2 ** 31 - 1;
 const LONGEST_RING_S = 86_400;
 

@@ -1,7 +1,7 @@
 // TimePeriodCondition. Times of day are read off the wall clock, so a period keeps its hours when the clocks change.
+import { DAY_MS } from '../../time-units.ts';
 import type { Members } from './members.ts';
 
-const DAY_MS = 86_400_000;
 const WEEKDAYS = ['SU', 'MO', 'TU', 'WE', 'TH', 'FR', 'SA'];
 
 /** Milliseconds on a wall clock that is `offset` ahead of UTC; without one, on that of the configured zone. */

@@ -1,0 +1,4 @@
+// Apart from time.ts, so that a thread which needs only these does not load luxon.
+export const MINUTE_MS = 60_000;
+export const HOUR_MS = 60 * MINUTE_MS;
+export const DAY_MS = 24 * HOUR_MS;
