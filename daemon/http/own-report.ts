@@ -1,7 +1,7 @@
 // An answering point's availability report, which does not say where its calls went. It runs off the daemon's thread.
 import { parse } from 'node:path';
-import { availabilityDocument } from '../../rules/reports/availability-document.ts';
 import type { AvailabilityReport } from '../../rules/reports/availability.ts';
+import { availabilityDocument } from '../../rules/reports/documents/availability.ts';
 import type { Language, Presentation, ReportFile } from '../../rules/reports/request.ts';
 import { renderReport } from '../reports/render.ts';
 import { shownTarget } from './another.ts';

@@ -1,10 +1,10 @@
 // The kinds of report. A new one is a `Subject`, its figures, its document, and an entry here.
-import { availabilityDocument } from '../../rules/reports/availability-document.ts';
 import type { ReportHead } from '../../rules/reports/availability.ts';
-import type { Document } from '../../rules/reports/document.ts';
-import { locationDocument } from '../../rules/reports/location-document.ts';
+import { availabilityDocument } from '../../rules/reports/documents/availability.ts';
+import type { Document } from '../../rules/reports/documents/document.ts';
+import { locationDocument } from '../../rules/reports/documents/location.ts';
+import { tdmDocument } from '../../rules/reports/documents/tdm.ts';
 import type { Language, Subject } from '../../rules/reports/request.ts';
-import { tdmDocument } from '../../rules/reports/tdm-document.ts';
 import { gatherAvailability, gatherLocation, gatherTdm, type Context } from './gather.ts';
 
 export interface Report {

@@ -1,6 +1,6 @@
 // The formats. A new one is a file in formats/ and an entry here.
 import { Failure } from '../../rules/failure.ts';
-import type { Document } from '../../rules/reports/document.ts';
+import type { Document } from '../../rules/reports/documents/document.ts';
 import { sumOf } from '../../rules/reports/intervals.ts';
 import type { Format, Language, Presentation, ReportFile } from '../../rules/reports/request.ts';
 import type { Report } from './kinds.ts';

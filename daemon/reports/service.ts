@@ -14,10 +14,10 @@ import { offThread } from '../off-thread.ts';
 import { RECORDS_CHANGED } from './announce.ts';
 import type { ArchiveSettings } from './archive.ts';
 import { Chore } from './chore.ts';
+import { WatchedFolders } from './imports/watched-folders.ts';
 import { saveState } from './produce.ts';
 import type * as review from './review.ts';
 import { settingsOf } from './settings.ts';
-import { WatchedFolders } from './watched-folders.ts';
 
 /** Lets a start, or several changes in a row, pass first. */
 const SOON_MS = 2000;

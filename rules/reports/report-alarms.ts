@@ -1,7 +1,7 @@
 // When the reports' figures call for an alarm.
 import type { Condition } from '../monitoring/alarms.ts';
 import type { AvailabilityReport } from './availability.ts';
-import { clockDuration } from './cell-text.ts';
+import { clockDuration } from './documents/cell-text.ts';
 import { lacksWords, type TdmReport } from './tdm.ts';
 
 export type Raised = Condition & { readonly text: string };

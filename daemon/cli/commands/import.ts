@@ -3,8 +3,8 @@ import type { Command } from 'commander';
 import { IANAZone } from 'luxon';
 import { Failure } from '../../../rules/failure.ts';
 import { isoTime, localTime } from '../../../rules/time.ts';
-import type { ImportHooks, ImportOptions } from '../../reports/import-run.ts';
 import { announceChange } from '../../reports/announce.ts';
+import type { ImportHooks, ImportOptions } from '../../reports/imports/run.ts';
 import { settingsOf } from '../../reports/settings.ts';
 import { authorOf, authorOption, configOption, positiveInteger, readConfig, readLocation } from '../options.ts';
 import type { ConfigOption } from '../options.ts';
@@ -62,7 +62,7 @@ export function importCommands(program: Command): void {
     .addOption(configOption())
     .action(async (id: number, options: ConfigOption) => {
       const { stateDir } = await readLocation(options);
-      const { withImportLock } = await import('../../reports/import-run.ts');
+      const { withImportLock } = await import('../../reports/imports/run.ts');
       const { undoImport } = await import('../../../state/imports.ts');
       await withImportLock(stateDir, sayWaiting, (db) => undoImport(db, id));
       await announceChange(stateDir);
@@ -76,7 +76,7 @@ async function takeOutages(files: string[], options: OutageFlags): Promise<void>
     throw new Failure(`--time-zone: "${timeZone}" is not a zone such as Europe/Berlin or UTC`);
   }
   const settings = settingsOf(await readConfig(options));
-  const { importOutages } = await import('../../reports/import-outages.ts');
+  const { importOutages } = await import('../../reports/imports/outages.ts');
   await syncDaemon(settings.stateDir);
   const result = await showingProgress(files, options, (common, hooks) =>
     importOutages(settings, { ...common, covers, connections, timeZone, timeFormat }, hooks),
@@ -89,7 +89,7 @@ async function takeOutages(files: string[], options: OutageFlags): Promise<void>
 
 async function takeCdr(files: string[], options: Options & { readonly source: string }): Promise<void> {
   const settings = settingsOf(await readConfig(options));
-  const { importCdr } = await import('../../reports/import-cdr.ts');
+  const { importCdr } = await import('../../reports/imports/cdr.ts');
   const { id, lines, emergency, fresh, skipped } = await showingProgress(files, options, (common, hooks) =>
     importCdr(settings, options.source, common, hooks),
   );

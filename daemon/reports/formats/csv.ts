@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
-import { wallClock } from '../../../rules/reports/cell-text.ts';
-import { sheetTitle, type Cell, type Document } from '../../../rules/reports/document.ts';
+import { wallClock } from '../../../rules/reports/documents/cell-text.ts';
+import { sheetTitle, type Cell, type Document } from '../../../rules/reports/documents/document.ts';
 import { oneLine } from './text.ts';
 
 /** Text that a spreadsheet would take for a formula gets an apostrophe, also where it splits cells at semicolons. */

@@ -1,4 +1,4 @@
-import type { Chart } from '../../../rules/reports/document.ts';
+import type { Chart } from '../../../rules/reports/documents/document.ts';
 import { COLOURS, PAGE, type Page, type Style } from './pdf-page.ts';
 
 const LABEL: Style = { size: 7, colour: COLOURS.soft };

@@ -1,8 +1,8 @@
 // The sheet of paper that the parts of a PDF are drawn on, from top to bottom.
 import { createRequire } from 'node:module';
 import PDFDocument from 'pdfkit';
-import type { Document } from '../../../rules/reports/document.ts';
-import { LOCALES } from '../../../rules/reports/words.ts';
+import type { Document } from '../../../rules/reports/documents/document.ts';
+import { LOCALES } from '../../../rules/reports/documents/words.ts';
 import { VERSION } from '../../version.ts';
 import { oneLine } from './text.ts';
 

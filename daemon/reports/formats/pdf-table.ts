@@ -5,7 +5,7 @@ import {
   type Document,
   type PageRow,
   type Table,
-} from '../../../rules/reports/document.ts';
+} from '../../../rules/reports/documents/document.ts';
 import { sumOf } from '../../../rules/reports/intervals.ts';
 import { COLOURS, leading, PAGE, type Page, type Style } from './pdf-page.ts';
 

@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
-import { COMMON_WORDS, type Document } from '../../../rules/reports/document.ts';
-import { LOCALES, speaker } from '../../../rules/reports/words.ts';
+import { COMMON_WORDS, type Document } from '../../../rules/reports/documents/document.ts';
+import { LOCALES, speaker } from '../../../rules/reports/documents/words.ts';
 import { chartHeight, drawChart } from './pdf-chart.ts';
 import { COLOURS, leading, Page, PAGE, type Style } from './pdf-page.ts';
 import { drawTable } from './pdf-table.ts';

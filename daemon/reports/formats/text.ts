@@ -1,5 +1,11 @@
-import { COMMON_WORDS, isFigure, pageTable, type Document, type Table } from '../../../rules/reports/document.ts';
-import { speaker } from '../../../rules/reports/words.ts';
+import {
+  COMMON_WORDS,
+  isFigure,
+  pageTable,
+  type Document,
+  type Table,
+} from '../../../rules/reports/documents/document.ts';
+import { speaker } from '../../../rules/reports/documents/words.ts';
 import { printable, table } from '../../cli/output.ts';
 
 const WIDTH = 116;

@@ -1,7 +1,13 @@
 import writeXlsxFile, { type CellObject, type Sheet } from 'write-excel-file/node';
-import { wallClock } from '../../../rules/reports/cell-text.ts';
-import { COMMON_WORDS, sheetTitle, type Cell, type CellKind, type Document } from '../../../rules/reports/document.ts';
-import { speaker } from '../../../rules/reports/words.ts';
+import { wallClock } from '../../../rules/reports/documents/cell-text.ts';
+import {
+  COMMON_WORDS,
+  sheetTitle,
+  type Cell,
+  type CellKind,
+  type Document,
+} from '../../../rules/reports/documents/document.ts';
+import { speaker } from '../../../rules/reports/documents/words.ts';
 import { oneLine } from './text.ts';
 
 const MAX_SHEET_NAME = 31;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { locationDocument } from '../../../rules/reports/location-document.ts';
+import { locationDocument } from '../../../rules/reports/documents/location.ts';
 import { locationReport } from '../../../rules/reports/location.ts';
 
 let serial = 0;

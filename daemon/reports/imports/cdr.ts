@@ -1,17 +1,17 @@
 // `import cdr`. Of an emergency call it keeps the time, the trunk and the called number; of any other only the hour.
 import { crc32 } from 'node:zlib';
-import { Failure, messageOf } from '../../rules/failure.ts';
-import { CDR_FIELDS, CDR_LAYOUTS, type CdrLayout } from '../../rules/reports/cdr-layouts.ts';
-import { emergencyNumber } from '../../rules/reports/tdm-calls.ts';
-import { HOUR_MS } from '../../rules/time-units.ts';
-import { timeReader, type ParsedTime } from '../../rules/time.ts';
-import { callHash } from '../../state/call-hash.ts';
-import type { PendingImport } from '../../state/imports.ts';
-import { suggest } from '../config/fields.ts';
-import type { CdrSource } from '../config/reports.ts';
-import { runImport, timeProblem, withImportLock } from './import-run.ts';
-import type { Importer, ImportHooks, ImportOptions, ImportResult, RowProblem } from './import-run.ts';
-import type { Settings } from './settings.ts';
+import { Failure, messageOf } from '../../../rules/failure.ts';
+import { CDR_FIELDS, CDR_LAYOUTS, type CdrLayout } from '../../../rules/reports/cdr-layouts.ts';
+import { emergencyNumber } from '../../../rules/reports/tdm-calls.ts';
+import { HOUR_MS } from '../../../rules/time-units.ts';
+import { timeReader, type ParsedTime } from '../../../rules/time.ts';
+import { callHash } from '../../../state/call-hash.ts';
+import type { PendingImport } from '../../../state/imports.ts';
+import { suggest } from '../../config/fields.ts';
+import type { CdrSource } from '../../config/reports.ts';
+import type { Settings } from '../settings.ts';
+import { runImport, timeProblem, withImportLock } from './run.ts';
+import type { Importer, ImportHooks, ImportOptions, ImportResult, RowProblem } from './run.ts';
 
 export interface CdrResult extends ImportResult {
   /** Records of emergency calls, and those of them that the source did not have yet. */

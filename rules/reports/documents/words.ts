@@ -1,4 +1,4 @@
-import type { Language } from './request.ts';
+import type { Language } from '../request.ts';
 
 /** English, German and Portuguese side by side, so that none can be missing. `{0}` takes the first value. */
 export type Phrases = Readonly<Record<string, readonly [en: string, de: string, pt: string]>>;

@@ -1,18 +1,18 @@
 // `import outages`: another monitor's history.
-import { Failure } from '../../rules/failure.ts';
-import { addTo } from '../../rules/grouping.ts';
-import type { ConnectionType } from '../../rules/monitoring/changes.ts';
-import { periodNamed } from '../../rules/reports/calendar.ts';
-import { ALWAYS, subtract, union, type Span } from '../../rules/reports/intervals.ts';
-import type { ConnectionRecord } from '../../rules/reports/records.ts';
-import { MAX_NOTE } from '../../rules/reports/records.ts';
-import { compileTimeFormat, localTime, parseDay, timeReader, type ParsedTime } from '../../rules/time.ts';
-import type { PendingImport } from '../../state/imports.ts';
-import { suggest } from '../config/fields.ts';
-import { gatherRecords } from './gather.ts';
-import { runImport, timeProblem, withImportLock } from './import-run.ts';
-import type { Importer, ImportHooks, ImportOptions, ImportResult } from './import-run.ts';
-import type { Settings } from './settings.ts';
+import { Failure } from '../../../rules/failure.ts';
+import { addTo } from '../../../rules/grouping.ts';
+import type { ConnectionType } from '../../../rules/monitoring/changes.ts';
+import { periodNamed } from '../../../rules/reports/calendar.ts';
+import { ALWAYS, subtract, union, type Span } from '../../../rules/reports/intervals.ts';
+import type { ConnectionRecord } from '../../../rules/reports/records.ts';
+import { MAX_NOTE } from '../../../rules/reports/records.ts';
+import { compileTimeFormat, localTime, parseDay, timeReader, type ParsedTime } from '../../../rules/time.ts';
+import type { PendingImport } from '../../../state/imports.ts';
+import { suggest } from '../../config/fields.ts';
+import { gatherRecords } from '../gather.ts';
+import type { Settings } from '../settings.ts';
+import { runImport, timeProblem, withImportLock } from './run.ts';
+import type { Importer, ImportHooks, ImportOptions, ImportResult } from './run.ts';
 
 export interface OutageOptions extends ImportOptions {
   /** `DAY..DAY` */

@@ -1,9 +1,9 @@
-import type { Access, Technology } from '../profiles/facts/place.ts';
+import type { Access, Technology } from '../../profiles/facts/place.ts';
+import type { LocationReport, Share } from '../location.ts';
+import type { Language } from '../request.ts';
 import { cellText } from './cell-text.ts';
 import { COMMON_WORDS, documentOf, tableOf, type Document, type Field } from './document.ts';
 import { LOCATION_WORDS } from './location-words.ts';
-import type { LocationReport, Share } from './location.ts';
-import type { Language } from './request.ts';
 import { monthName, speaker } from './words.ts';
 
 const WORDS = { ...COMMON_WORDS, ...LOCATION_WORDS };

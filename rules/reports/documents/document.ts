@@ -1,6 +1,6 @@
 // A report as its readers see it. Every format but JSON is drawn from this, and knows no kind of report.
-import type { ReportHead } from './availability.ts';
-import type { Language } from './request.ts';
+import type { ReportHead } from '../availability.ts';
+import type { Language } from '../request.ts';
 import { cellText } from './cell-text.ts';
 import { speaker, type Phrases } from './words.ts';
 

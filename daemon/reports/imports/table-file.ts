@@ -1,6 +1,6 @@
 // Finds the table in a file, whatever stands above it and whichever delimiter it has, and streams its rows.
-import { Failure } from '../../rules/failure.ts';
-import type { Column } from '../../rules/reports/cdr-layouts.ts';
+import { Failure } from '../../../rules/failure.ts';
+import type { Column } from '../../../rules/reports/cdr-layouts.ts';
 import {
   DELIMITERS,
   looseCells,
@@ -9,8 +9,8 @@ import {
   splitRows,
   type Dialect,
   type Row,
-} from '../../rules/reports/delimited.ts';
-import { streamLines } from '../text-file.ts';
+} from '../../../rules/reports/delimited.ts';
+import { streamLines } from '../../text-file.ts';
 
 export interface TableShape {
   readonly quotes: boolean;

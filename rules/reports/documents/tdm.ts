@@ -1,9 +1,9 @@
-import { shiftDay } from './calendar.ts';
+import { shiftDay } from '../calendar.ts';
+import { sumOf } from '../intervals.ts';
+import type { Language } from '../request.ts';
+import { lacksWords, type TdmReport } from '../tdm.ts';
 import { cellText } from './cell-text.ts';
 import { COMMON_WORDS, documentOf, tableOf, type Document, type Field, type Section } from './document.ts';
-import { sumOf } from './intervals.ts';
-import type { Language } from './request.ts';
-import { lacksWords, type TdmReport } from './tdm.ts';
 import { TDM_WORDS } from './tdm-words.ts';
 import { monthName, speaker } from './words.ts';
 

@@ -1,13 +1,13 @@
 // Imports the files that switches drop into folders. It polls, as change events do not cross NFS or SMB.
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf } from '../../rules/failure.ts';
-import { selectImportedFiles, stampOf } from '../../state/imported-files.ts';
-import type { Core } from '../core.ts';
-import { offThread } from '../off-thread.ts';
-import { describeFileError } from '../text-file.ts';
-import type { importEach } from './import-cdr.ts';
-import { settingsOf } from './settings.ts';
+import { messageOf } from '../../../rules/failure.ts';
+import { selectImportedFiles, stampOf } from '../../../state/imported-files.ts';
+import type { Core } from '../../core.ts';
+import { offThread } from '../../off-thread.ts';
+import { describeFileError } from '../../text-file.ts';
+import { settingsOf } from '../settings.ts';
+import type { importEach } from './cdr.ts';
 
 /** A file is taken once it has not changed from one look to the next. */
 const LOOK_MS = 2000;
@@ -87,7 +87,7 @@ export class WatchedFolders {
       const paths = ready.map((file) => file.slice(0, file.lastIndexOf('\n')));
       const args: Parameters<typeof importEach> = [settingsOf(this.#core.config), source, paths, clock.utc()];
       const outcomes = await offThread<typeof importEach>(
-        new URL('./import-cdr.js', import.meta.url),
+        new URL('./cdr.js', import.meta.url),
         'importEach',
         args,
         this.#signal,

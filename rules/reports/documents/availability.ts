@@ -1,10 +1,10 @@
-import { addTimes } from './availability.ts';
-import type { AvailabilityReport, ConnectionYear, Figures, OutageJson, SpanJson, Times } from './availability.ts';
+import { addTimes } from '../availability.ts';
+import type { AvailabilityReport, ConnectionYear, Figures, OutageJson, SpanJson, Times } from '../availability.ts';
+import type { Language } from '../request.ts';
 import { AVAILABILITY_WORDS } from './availability-words.ts';
 import { cellText } from './cell-text.ts';
 import { COMMON_WORDS, documentOf, tableOf } from './document.ts';
 import type { Document, Field, Section, Table } from './document.ts';
-import type { Language } from './request.ts';
 import { LOCALES, monthName, speaker, type Speaker } from './words.ts';
 
 const WORDS = { ...COMMON_WORDS, ...AVAILABILITY_WORDS };

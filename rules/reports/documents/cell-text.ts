@@ -1,8 +1,8 @@
 // Figures and times as each language writes them.
-import { HOUR_MS } from '../time-units.ts';
-import { isoSecond, offsetText, zoneOffsets } from '../time.ts';
+import { HOUR_MS } from '../../time-units.ts';
+import { isoSecond, offsetText, zoneOffsets } from '../../time.ts';
+import type { Language } from '../request.ts';
 import type { Cell, CellKind } from './document.ts';
-import type { Language } from './request.ts';
 import { LOCALES } from './words.ts';
 
 const DAY_FORMS: Readonly<Record<Language, string>> = { en: '$1-$2-$3', de: '$3.$2.$1', pt: '$3/$2/$1' };
