@@ -45,7 +45,7 @@ export async function renderReport(
   const file = { contentType, fileName: `${report.name}.${extension}` };
   if (!load) {
     if (table !== undefined) throw new Failure('JSON always holds the whole report; leave out --table');
-    return { ...file, bytes: asLine(JSON.stringify(report.figures)) };
+    return { ...file, bytes: Buffer.from(`${JSON.stringify(report.figures)}\n`) };
   }
   const whole = report.document(report.figures as never, lang ?? (renderer.official ? official : 'en'));
   const document = table === undefined ? whole : oneTable(whole, table);
@@ -56,13 +56,6 @@ export async function renderReport(
     );
   }
   return { ...file, bytes: await (await load()).render(document) };
-}
-
-/** Adding the line feed to the string would copy all of it, which can be 50 MB. */
-function asLine(text: string): Buffer {
-  const bytes = Buffer.alloc(Buffer.byteLength(text) + 1);
-  bytes.write('\n', bytes.write(text));
-  return bytes;
 }
 
 function oneTable(document: Document, name: string): Document {

@@ -71,7 +71,7 @@ async function write(subject: Subject, options: Options): Promise<void> {
   const now = Date.now();
   await syncDaemon(settings.stateDir);
   const { makeReport } = await import('../../reports/make.ts');
-  const file = await makeReport(settings, { ...subject, format, lang, table }, now);
+  const file = await makeReport(settings, { ...subject, format, lang, table }, now, { mapped: true });
   if (BINARY.includes(format) && settings.operator === null) {
     console.error("The report does not say whose it is: set reports.operator to your company's name.");
   }
