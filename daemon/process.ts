@@ -11,11 +11,12 @@ import { feedWatchdog, systemdNotifier } from './systemd.ts';
 
 const LOG_FLUSH_MS = 1000;
 
-/**
- * V8 would let the heap grow to four times what is in use, which at 10,000 connections is 120 MB of garbage. A young
- * generation that stays small also keeps each of its pauses short.
- */
-const HEAP_FLAGS = ['--heap-growing-percent=30', '--semi-space-growth-factor=1'];
+const HEAP_FLAGS = [
+  // V8 would let the heap grow to four times what is in use, which at 10,000 connections is 120 MB of garbage.
+  '--heap-growing-percent=30',
+  // Having seen some timers last, it would put all among the old objects, where dead ones keep whole calls alive.
+  '--no-allocation-site-pretenuring',
+];
 
 function load(file: string): Promise<Loaded> {
   return offThread<typeof loadConfig>(new URL('./config/load.js', import.meta.url), 'loadConfig', [file]);

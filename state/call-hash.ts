@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 
 /** Stands for a call's identifier, so that one call is known again without keeping what its identifier says. */
 export function callHash(callId: string): string {
-  return createHash('sha256').update(callId).digest('base64url').slice(0, 22);
+  return hash('sha256', callId, 'base64url').slice(0, 22);
 }

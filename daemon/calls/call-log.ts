@@ -13,7 +13,10 @@ import { unescape } from '../sip/uri.ts';
 import { decidingRule, type Call, type Plan } from './desk.ts';
 import { subnetMatcher } from './sources.ts';
 
-const BATCH_MS = 500;
+/** Calls are read for their facts a few at a time, while the code for that is in the processor's cache. */
+const READ_MS = 25;
+const READ_CALLS = 32;
+const BATCH_MS = 450;
 const BATCH_ROWS = 250;
 const PRUNE_MS = 1000;
 const PRUNE_ROWS = 5000;
@@ -28,6 +31,8 @@ export class CallLog {
   readonly #core: Services;
   readonly #followers = new Set<(record: CallRecord) => void>();
   readonly #warn: ReturnType<typeof quietWarnings>;
+  readonly #unread: [Call, Endpoint, CallOutcome][] = [];
+  #readTimer: Timer | undefined;
   #batch: CallRecord[] = [];
   #flushTimer: Timer | undefined;
   #pruneTimer: Timer | undefined;
@@ -63,11 +68,28 @@ export class CallLog {
   }
 
   record(call: Call, source: Endpoint, outcome: CallOutcome): void {
+    if (this.#unread.push([call, source, outcome]) >= READ_CALLS) this.#read();
+    else this.#readTimer ??= this.#core.clock.after(READ_MS, () => this.#read());
+  }
+
+  #read(): void {
+    this.#readTimer?.cancel();
+    this.#readTimer = undefined;
+    for (const each of this.#unread.splice(0)) {
+      const record = this.#recordOf(...each);
+      this.#batch.push(record);
+      for (const follower of this.#followers) follower(record);
+    }
+    if (this.#batch.length >= BATCH_ROWS) this.#write();
+    else this.#flushTimer ??= this.#core.clock.after(BATCH_MS, () => this.#write());
+  }
+
+  #recordOf(call: Call, source: Endpoint, outcome: CallOutcome): CallRecord {
     const { at, role, delivered, reason, status, setupMs, rule = null, queuedMs = null } = outcome;
-    const { desk, fleet, clock } = this.#core;
+    const { desk, fleet } = this.#core;
     const { request, addressed } = call;
     const { service, origin, access, technology, location, locationBy } = desk.facts(call);
-    const record: CallRecord = {
+    return {
       at,
       callHash: callHash(headerValue(request, 'call-id') ?? ''),
       role,
@@ -92,12 +114,14 @@ export class CallLog {
       rule,
       queuedMs,
     };
-    if (this.#batch.push(record) >= BATCH_ROWS) this.flush();
-    else this.#flushTimer ??= clock.after(BATCH_MS, () => this.flush());
-    for (const follower of this.#followers) follower(record);
   }
 
   flush(): void {
+    this.#read();
+    this.#write();
+  }
+
+  #write(): void {
     this.#flushTimer?.cancel();
     this.#flushTimer = undefined;
     const batch = this.#batch;

@@ -112,12 +112,14 @@ export class Desk {
 
   /** The configured way to a far end, for its certificate and source address. */
   destinationAt(endpoint: Endpoint): Destination | undefined {
-    const paths = [...(this.#farEnds.at(endpoint) ?? [])].flatMap((connection) => connection.paths);
     const { address, port } = endpoint;
-    return paths.find(
-      (path) =>
-        path.config.target.uri.host === address || (path.endpoint?.address === address && path.endpoint.port === port),
-    )?.config.target;
+    for (const { paths } of this.#farEnds.at(endpoint) ?? []) {
+      for (const { config, endpoint: found } of paths) {
+        if (config.target.uri.host === address || (found?.address === address && found.port === port))
+          return config.target;
+      }
+    }
+    return undefined;
   }
 
   knows(address: string): boolean {
@@ -164,7 +166,7 @@ export class Desk {
       const destination = target.kind === 'fallback' ? this.#config.fallbacks.get(target.id) : undefined;
       return destination ? [fallbackHop(call, target, destination, this.profile)] : [];
     });
-    return { ...found, hops };
+    return Object.assign(found, { hops });
   }
 
   /** What follows from a real call's plan: alarms and log lines. `done` keeps a rule from acting twice on one call. */
@@ -205,7 +207,7 @@ export class Desk {
       mayWait: () => !mustNotWait && this.hasPriority(call),
       losesLocation: (id) => this.losesLocation(call, id),
     });
-    return { ...found, verdict };
+    return Object.assign(found, { verdict });
   }
 
   losesLocation(call: Call, id: string): boolean {

@@ -4,7 +4,7 @@ import { cseqOf } from './fields.ts';
 import type { Flow } from './flow.ts';
 import { createRequest, header, serialize, type Header, type Request, type Response } from './message.ts';
 import { repeat } from './repeater.ts';
-import type { TransactionTimers } from './timers.ts';
+import { lingerFor, type TransactionTimers } from './timers.ts';
 
 export interface ClientUser {
   /** Every provisional response, the first final one, and the further 2xx to an INVITE that come within T4. */
@@ -42,7 +42,7 @@ export class ClientTransaction {
   readonly #branch: string;
   readonly #method: string;
   readonly #timers: TransactionTimers;
-  readonly #user: ClientUser;
+  #user: ClientUser;
   #state: State = 'calling';
   /** Dropped with the final response, as the transaction lingers long after. */
   #request: Request | undefined;
@@ -104,6 +104,11 @@ export class ClientTransaction {
     if (this.heard) this.#proceed();
   }
 
+  /** Gives the responses still to come to `response`, so that the first user is not kept alive for them. */
+  handOver(response: ClientUser['response']): void {
+    this.#user = { ...INDIFFERENT, response };
+  }
+
   /** Ends it without a word to anyone. */
   terminate(): void {
     this.#state = 'terminated';
@@ -156,7 +161,7 @@ export class ClientTransaction {
   #finish(state: 'accepted' | 'completed'): void {
     this.#request = undefined;
     this.#unwatch();
-    // Its user holds the whole call. A 2xx that comes later than this is a stray, which a proxy passes on as well.
+    // A 2xx that comes later than this is a stray, which a proxy passes on as well.
     this.#enter(state, state === 'accepted' ? this.#timers.t4 : this.#timers.linger);
   }
 
@@ -165,7 +170,7 @@ export class ClientTransaction {
     this.#repeats?.cancel();
     this.#repeats = undefined;
     this.#deadline.cancel();
-    this.#deadline = this.#home.clock.after(lifetime, () => this.terminate());
+    this.#deadline = lingerFor(this.#home.clock, lifetime, () => this.terminate());
   }
 
   #timeOut(): void {

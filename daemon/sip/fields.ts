@@ -4,16 +4,17 @@ import { headerValue, trim, type Message } from './message.ts';
 /** Splits at `separator`, but not within quotes or angle brackets. */
 export function split(text: string, separator: ',' | ';'): string[] {
   if (!text.includes(separator)) return [trim(text)];
+  if (!text.includes('"') && !text.includes('<')) return text.split(separator).map((part) => trim(part));
   const parts: string[] = [];
   let from = 0;
-  let closer = '';
+  let quoted = false;
   for (let at = 0; at < text.length; at++) {
     const char = text[at];
-    if (closer !== '') {
-      if (char === closer) closer = '';
-      else if (char === '\\' && closer === '"') at++;
-    } else if (char === '"') closer = '"';
-    else if (char === '<') closer = '>';
+    if (quoted) {
+      if (char === '"') quoted = false;
+      else if (char === '\\') at++;
+    } else if (char === '"') quoted = true;
+    else if (char === '<') at = (text.indexOf('>', at) + 1 || text.length) - 1;
     else if (char === separator) {
       parts.push(trim(text, from, at));
       from = at + 1;

@@ -12,7 +12,7 @@ import {
   type Found,
 } from '../dns.ts';
 import type { Endpoint } from './flow.ts';
-import { portOf, transportOf, type SipUri } from './uri.ts';
+import { hostOf, portOf, transportOf, type SipUri } from './uri.ts';
 
 export interface Location {
   /** In order of preference; never empty. */
@@ -26,8 +26,7 @@ const SRV_PREFIX = { udp: '_sip._udp', tcp: '_sip._tcp', tls: '_sips._tcp' } as 
 
 /** The endpoint of a URI that needs no look-up. */
 export function literalEndpoint(uri: SipUri): Endpoint | undefined {
-  const maddr = uri.params.get('maddr')?.replace(/^\[|\]$/g, '');
-  const address = maddr !== undefined && isIP(maddr) !== 0 ? maddr : uri.host;
+  const address = isIP(hostOf(uri)) === 0 ? uri.host : hostOf(uri);
   return isIP(address) === 0 ? undefined : { address, port: portOf(uri) };
 }
 

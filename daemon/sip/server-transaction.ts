@@ -3,7 +3,7 @@ import type { Clock, Timer } from '../clock.ts';
 import type { Flow } from './flow.ts';
 import { serialize, type Response } from './message.ts';
 import { repeat } from './repeater.ts';
-import type { TransactionTimers } from './timers.ts';
+import { lingerFor, type TransactionTimers } from './timers.ts';
 
 /** What a transaction needs from the stack. */
 export interface ServerHome {
@@ -28,7 +28,8 @@ export class ServerTransaction {
   /** Dropped when nothing more can be sent, as the transaction lingers long after. */
   #back: WayBack | undefined;
   #state: State = 'proceeding';
-  #last: Buffer | undefined;
+  /** As text where it is kept for long, since a small Buffer holds on to its whole pool. */
+  #last: Buffer | string | undefined;
   #repeats: Timer | undefined;
   #end: Timer | undefined;
 
@@ -51,7 +52,7 @@ export class ServerTransaction {
     const bytes = serialize(response);
     this.#back?.send(bytes);
     if (this.answered) return;
-    this.#last = accepts ? undefined : bytes;
+    this.#last = accepts ? undefined : this.#invite ? bytes : bytes.toString('latin1');
     if (response.status < 200) return;
 
     const { clock, timers } = this.#home;
@@ -68,7 +69,7 @@ export class ServerTransaction {
   }
 
   repeated(): void {
-    if (this.#last) this.#back?.send(this.#last);
+    if (this.#last) this.#back?.send(typeof this.#last === 'string' ? Buffer.from(this.#last, 'latin1') : this.#last);
   }
 
   /** Whether the ACK belongs to this transaction. That of a 2xx does not. */
@@ -86,7 +87,7 @@ export class ServerTransaction {
     this.#repeats?.cancel();
     this.#repeats = undefined;
     this.#end?.cancel();
-    this.#end = this.#home.clock.after(lifetime, this.#terminate.bind(this));
+    this.#end = lingerFor(this.#home.clock, lifetime, this.#terminate.bind(this));
   }
 
   #terminate(): void {

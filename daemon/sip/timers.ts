@@ -1,3 +1,5 @@
+import type { Clock, Timer } from '../clock.ts';
+
 /** The timers of one transaction (RFC 3261 section 17), in milliseconds. */
 export interface TransactionTimers {
   /** The first gap between sendings on UDP. It doubles each time. */
@@ -13,3 +15,10 @@ export interface TransactionTimers {
 }
 
 export const RFC_3261_TIMERS: TransactionTimers = { t1: 500, t2: 4000, t4: 5000, timeout: 32_000, linger: 32_000 };
+
+const GRAIN_MS = 50;
+
+/** For a transaction that only waits for repeats. Such timers run together, rather than each wake the process. */
+export function lingerFor(clock: Clock, lifetime: number, end: () => void): Timer {
+  return clock.at(Math.ceil((clock.now() + lifetime) / GRAIN_MS) * GRAIN_MS, end);
+}

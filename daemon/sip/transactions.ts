@@ -80,7 +80,7 @@ export class Transactions {
   #request(received: Request, via: Via, cseq: CSeq, flow: Flow): void {
     const { method } = received;
     const id = transactionId(received, via, cseq, flow);
-    const key = `${id} ${method === 'ACK' ? 'INVITE' : method}`;
+    const key = serverKey(id, method === 'ACK' ? 'INVITE' : method);
     const known = this.#servers.get(key);
     if (known && method !== 'ACK') return known.repeated();
     if (known?.acknowledged()) return;
@@ -90,7 +90,7 @@ export class Transactions {
     const reply = (answer: Answer): void => {
       if (method !== 'ACK') back.send(serialize(responseTo(request, answer)));
     };
-    const cancelled = method === 'CANCEL' ? this.#servers.get(`${id} INVITE`) : undefined;
+    const cancelled = method === 'CANCEL' ? this.#servers.get(serverKey(id, 'INVITE')) : undefined;
     if (cancelled) {
       reply({ status: 200 });
       cancelled.onCancel?.();
@@ -135,6 +135,11 @@ function transactionId(request: Request, via: Via, cseq: CSeq, flow: Flow): stri
   const legacy = branch.startsWith(MAGIC_COOKIE) ? '' : `${tagOf(request, 'from') ?? ''} ${request.uri}`;
   const call = `${headerValue(request, 'call-id') ?? ''} ${cseq.number}`;
   return `${branch} ${via.host} ${via.port ?? ''} ${flow.remote.address} ${call} ${legacy}`;
+}
+
+/** Joined, which copies: a template would keep the whole message alive for as long as the transaction lingers. */
+function serverKey(id: string, method: string): string {
+  return [id, method].join(' ');
 }
 
 /** 18.2.1 and RFC 3581: notes in the top Via where the request really came from. */

@@ -57,6 +57,11 @@ export function defaultPort(transport: string | undefined): number {
   return transport === 'tls' ? 5061 : 5060;
 }
 
+/** Where a URI's requests go: its `maddr`, or else its host. */
+export function hostOf({ host, params }: SipUri): string {
+  return params.get('maddr')?.replace(/^\[|\]$/g, '') ?? host;
+}
+
 export function portOf(uri: SipUri): number {
   return uri.port ?? defaultPort(transportOf(uri));
 }

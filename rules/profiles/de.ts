@@ -8,7 +8,8 @@ const CODE = /^([1-9]\d{1,4})CC(\d{1,2})$/;
 
 /** 7.1.4: the routing number 1982, then the code's digits. */
 function routingNumber(code: string): string | undefined {
-  return CODE.test(code) ? code.replace(CODE, '1982$1$2') : undefined;
+  const [, area, digits = ''] = (code.includes('CC') && CODE.exec(code)) || [];
+  return area && `1982${area}${digits}`;
 }
 
 function read({ call, numbers, provider }: Evidence): NationalFacts {

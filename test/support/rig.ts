@@ -85,10 +85,10 @@ export class Rig {
   /** Each as `70 koeln unavailable`. */
   journal: string[] = [];
   alarms = new Map();
-  records = [];
   faults = [];
   core;
   engine!: EmbeddedEngine;
+  #records = [];
   #sockets = new Map();
   #run = { alive: false };
 
@@ -116,6 +116,11 @@ export class Rig {
     ];
     this.connections[0] = { ...this.connections[0], uri: undefined, paths };
     return standby;
+  }
+
+  get records() {
+    this.core.calls.flush();
+    return this.#records;
   }
 
   party(host: string, port = 5060) {
@@ -164,7 +169,7 @@ export class Rig {
     core.requests = new Requests(core.fleet, journal, store, clock);
     core.desk = new Desk(core, readDeskState(this.db));
     core.calls = new CallLog(core);
-    core.calls.follow((record) => this.records.push(record));
+    core.calls.follow((record) => this.#records.push(record));
     core.watch = new Watch(store, journal, clock);
     core.watch.resume();
     await engine.configure(core.config);

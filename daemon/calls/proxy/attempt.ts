@@ -62,6 +62,11 @@ export class Attempt {
     return this.#phase === 'trying' || this.#phase === 'ringing';
   }
 
+  /** Once the call is set up, only the repeats of its 2xx are left to pass on. */
+  handOver(repeated: (response: Response) => void): void {
+    this.#transaction?.handOver(repeated);
+  }
+
   /** A silent INVITE runs its course even so: it still tells whether the connection is alive. */
   cancel(): void {
     this.#cancelled = true;

@@ -9,6 +9,7 @@ import type { Flow, Peer } from '../../sip/flow.ts';
 import type { Request, Response } from '../../sip/message.ts';
 import { responseTo, type Answer } from '../../sip/responses.ts';
 import type { ServerTransaction } from '../../sip/server-transaction.ts';
+import type { Transport } from '../../sip/uri.ts';
 import type { Seizure } from '../channels.ts';
 import { decidingRule, noTarget, type Call, type Plan } from '../desk.ts';
 import type { Hop } from '../hops.ts';
@@ -80,6 +81,7 @@ export class CallSetup implements AttemptOwner {
     if (status < 300) this.#setupMs ??= Math.round(this.#context.core.clock.now() - this.#startedAt);
     if (status < 200 || !first) return;
     if (attempt !== this.#current) this.#current?.cancel();
+    if (accepted) attempt.handOver(passBack(this.#transaction, this.#arrival.sender.transport));
     this.#finish(status, attempt.hop.target.id);
   }
 
@@ -191,4 +193,9 @@ export class CallSetup implements AttemptOwner {
     this.#context.core.calls.record(this.#call, this.#arrival.sender, { role: 'proxy', ...outcome });
     this.#done();
   }
+}
+
+/** Outside the class, so that what it returns holds nothing of the call. */
+function passBack(transaction: ServerTransaction, transport: Transport): (response: Response) => void {
+  return (response) => transaction.respond(returned(response, transport));
 }

@@ -6,17 +6,13 @@ import type { Store } from '../../../state/store.ts';
 import type { Clock } from '../../clock.ts';
 import { listValues, parseAddress } from '../../sip/fields.ts';
 import type { Message, Request, Response } from '../../sip/message.ts';
-import { hostPort, parseUri, portOf, type SipUri } from '../../sip/uri.ts';
+import { hostOf, hostPort, parseUri, portOf, type SipUri } from '../../sip/uri.ts';
 import { dialogOf, type Neighbour, type Party } from './dialog-route.ts';
 
 /** Past these the oldest is forgotten, and its requests go to the neighbour. */
 const MAX_DIALOGS = 100_000;
 const MAX_HOPS = 32;
 const LIFETIME_MS = 86_400_000;
-
-function hostOf(uri: SipUri): string {
-  return uri.params.get('maddr')?.replace(/^\[|\]$/g, '') ?? uri.host;
-}
 
 function isNeighbour(uri: SipUri, { address, port }: Neighbour): boolean {
   return hostOf(uri) === address && portOf(uri) === port;

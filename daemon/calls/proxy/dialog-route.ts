@@ -4,7 +4,7 @@ import { callHash } from '../../../state/call-hash.ts';
 import { listValues, parseAddress, tagOf } from '../../sip/fields.ts';
 import type { Endpoint } from '../../sip/flow.ts';
 import { header, headerValue, type Header, type Message, type Request } from '../../sip/message.ts';
-import { hostPort, parseUri, type SipUri, type Transport } from '../../sip/uri.ts';
+import { hostPort, parseUri, unescape, type SipUri, type Transport } from '../../sip/uri.ts';
 import { withoutFirst } from './edits.ts';
 import type { Seal } from './seal.ts';
 
@@ -31,7 +31,7 @@ function encode({ transport, address, port, connectedFrom, name }: Neighbour): s
 }
 
 function decode(text: string): Neighbour {
-  const [transport, address = '', port, connectedFrom, name = ''] = text.split('+').map(decodeURIComponent);
+  const [transport, address = '', port, connectedFrom, name = ''] = text.split('+').map(unescape);
   return {
     transport: transport as Transport,
     address,

@@ -1,6 +1,6 @@
 // The proxy keeps no table of dialogs. What it writes into a message is signed instead, so that it knows its own
 // dialogs and responses again after a restart, and relays for nobody else.
-import { createHmac, createSecretKey, timingSafeEqual, type KeyObject } from 'node:crypto';
+import { hash, timingSafeEqual } from 'node:crypto';
 import type { Via } from '../../sip/fields.ts';
 import { MAGIC_COOKIE, newToken } from '../../sip/token.ts';
 
@@ -8,16 +8,17 @@ const SIGNATURE_LENGTH = 20;
 const LOOP_MARK_LENGTH = 10;
 
 export class Seal {
-  readonly #key: KeyObject;
+  readonly #key: string;
   /** Begins every branch of this run of the daemon. */
   readonly #run = MAGIC_COOKIE + newToken().slice(-6);
 
   constructor(key: string) {
-    this.#key = createSecretKey(Buffer.from(key));
+    this.#key = key;
   }
 
+  /** SHA-3 with the key in front is a sound MAC, and in one call costs a fraction of Node's HMAC. */
   sign(...facts: string[]): string {
-    return createHmac('sha256', this.#key).update(facts.join('\n'), 'latin1').digest('hex').slice(0, SIGNATURE_LENGTH);
+    return hash('sha3-256', `${this.#key}\n${facts.join('\n')}`).slice(0, SIGNATURE_LENGTH);
   }
 
   verify(signature: string, ...facts: string[]): boolean {
