@@ -3,7 +3,13 @@ import { addOnset, flappingText, isFlapping, type Onsets } from '../../rules/ale
 import { clearedNotice, raisedNotice, repeatedNotice } from '../../rules/alerting/notice.ts';
 import { untilRepeat } from '../../rules/alerting/repeating.ts';
 import { Failure } from '../../rules/failure.ts';
-import { ALARM_SEVERITIES, type AlarmDetails, type Condition, type OpenAlarm } from '../../rules/monitoring/alarms.ts';
+import {
+  ALARM_SEVERITIES,
+  conditionKey,
+  type AlarmDetails,
+  type Condition,
+  type OpenAlarm,
+} from '../../rules/monitoring/alarms.ts';
 import { isoTime } from '../../rules/time.ts';
 import { selectOpenAlarms } from '../../state/alarms.ts';
 import type { Database } from '../../state/database.ts';
@@ -32,10 +38,6 @@ interface Slot {
 
 const MAX_TEXT = 1000;
 
-function keyOf({ alarm, connection, subject }: Condition): string {
-  return `${alarm} ${connection ?? ''} ${subject ?? ''}`;
-}
-
 /** What is wrong now. An alarm outlasts a restart, until whoever watches its condition finds it gone. */
 export class Alarms {
   readonly outbox: Outbox;
@@ -63,7 +65,7 @@ export class Alarms {
 
   /** Says what is wrong, or with null that it is not. Saying it again costs little, and new words are told to no receiver. */
   set(condition: Condition, text: string | null): void {
-    const key = keyOf(condition);
+    const key = conditionKey(condition);
     const slot = this.#byCondition.get(key);
     if (!slot) {
       if (text !== null) this.#raise(condition, text, this.#noteOnset(key));
@@ -94,7 +96,7 @@ export class Alarms {
   }
 
   of(condition: Condition): OpenAlarm | undefined {
-    return this.#byCondition.get(keyOf(condition))?.alarm;
+    return this.#byCondition.get(conditionKey(condition))?.alarm;
   }
 
   /** Takes over an acknowledgement that was given on another node. */
@@ -161,7 +163,7 @@ export class Alarms {
 
   #keep(alarm: OpenAlarm): Slot {
     const slot = { alarm: { ...alarm, node: this.#core.config.cluster?.node } };
-    this.#byCondition.set(keyOf(alarm), slot);
+    this.#byCondition.set(conditionKey(alarm), slot);
     this.#byId.set(alarm.id, slot);
     return slot;
   }
@@ -170,7 +172,7 @@ export class Alarms {
     const { clock, journal } = this.#core;
     const { id, alarm, connection, subject, text } = slot.alarm;
     if (!this.#byId.delete(id)) return;
-    this.#byCondition.delete(keyOf(slot.alarm));
+    this.#byCondition.delete(conditionKey(slot.alarm));
     slot.hold?.cancel();
     slot.repeat?.cancel();
     const at = clock.utc();

@@ -1,4 +1,4 @@
-import type { AlarmName, Condition } from '../../rules/monitoring/alarms.ts';
+import { conditionKey, type AlarmName, type Condition } from '../../rules/monitoring/alarms.ts';
 import type { DeskServices } from './desk.ts';
 
 type Services = Pick<DeskServices, 'clock' | 'alarms'>;
@@ -16,7 +16,7 @@ export class PassingAlarm {
     this.#alarm = alarm;
     this.#quiet = quiet;
     core.clock.after(quiet, () =>
-      core.alarms.clearWhere((each) => each.alarm === alarm && !this.#lastAt.has(keyOf(each))),
+      core.alarms.clearWhere((each) => each.alarm === alarm && !this.#lastAt.has(conditionKey(each))),
     );
   }
 
@@ -24,7 +24,7 @@ export class PassingAlarm {
   happened(about: Omit<Condition, 'alarm'>, text: string, lasting = (): boolean => false): void {
     const { clock, alarms } = this.#core;
     const condition = { ...about, alarm: this.#alarm };
-    const key = keyOf(condition);
+    const key = conditionKey(condition);
     const standing = this.#lastAt.has(key);
     this.#lastAt.set(key, clock.now());
     if (standing) return;
@@ -37,8 +37,4 @@ export class PassingAlarm {
     };
     clock.after(this.#quiet, review);
   }
-}
-
-function keyOf({ connection, subject }: Condition): string {
-  return `${connection ?? ''} ${subject ?? ''}`;
 }

@@ -59,6 +59,10 @@ export interface Condition {
   readonly subject?: string | null;
 }
 
+export function conditionKey({ alarm, connection, subject }: Condition): string {
+  return `${alarm} ${connection ?? ''} ${subject ?? ''}`;
+}
+
 export interface OpenAlarm extends Required<Condition> {
   /** Of this occurrence: the same condition gets another when it is raised again. */
   readonly id: string;

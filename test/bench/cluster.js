@@ -1,5 +1,6 @@
+// node test/bench/cluster.js [connections] [events]
 // Two nodes on a three-member etcd: how soon a request reaches the other node, how fast a backlog of records does,
-// what etcd holds, and how soon the other leads. Usage: node test/bench/cluster.js [connections] [events]
+// what etcd holds, and how soon the other leads.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';

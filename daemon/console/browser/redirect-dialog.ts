@@ -24,7 +24,10 @@ export function askToSwitch(connection: Connection, live: Live): void {
 
   async function submit(event: Event): Promise<void> {
     event.preventDefault();
-    if (live.contact !== 'live') return show(problem, 'There is no contact with notrufd, so nothing was switched.');
+    if (live.contact !== 'live') {
+      show(problem, 'There is no contact with notrufd, so nothing was switched.');
+      return;
+    }
     confirm.disabled = true;
     const body = { reason: reason.value.trim(), until: on && until.value !== '' ? until.value : undefined };
     try {

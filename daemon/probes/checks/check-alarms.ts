@@ -1,5 +1,5 @@
 // Raises check-unknown: once for a tool that fails, not once for each of its thousand paths.
-import type { Condition } from '../../../rules/monitoring/alarms.ts';
+import { conditionKey, type Condition } from '../../../rules/monitoring/alarms.ts';
 import type { Blindness } from '../../../rules/monitoring/transport-level.ts';
 import type { Core } from '../../core.ts';
 import type { PathCheck } from '../../monitor/path-check.ts';
@@ -24,7 +24,7 @@ export class CheckAlarms {
     this.#core = core;
     for (const open of core.alarms.open()) {
       const others = open.connection === null && (open.subject === TRAPS || open.subject === HOST);
-      if (open.alarm === 'check-unknown' && !others) this.#open.set(keyOf(open), open);
+      if (open.alarm === 'check-unknown' && !others) this.#open.set(conditionKey(open), open);
     }
   }
 
@@ -44,13 +44,13 @@ export class CheckAlarms {
       if (!blind) continue;
       const about = blind.tool === undefined ? { connection, subject: path } : { subject: blind.tool };
       const condition: Condition = { alarm: 'check-unknown', ...about };
-      const group = groups.get(keyOf(condition)) ?? {
+      const group = groups.get(conditionKey(condition)) ?? {
         condition,
         cause: `${blind.tool ?? check.name}: ${blind.cause}`,
         paths: [],
       };
       group.paths.push(`${connection}/${path}`);
-      groups.set(keyOf(condition), group);
+      groups.set(conditionKey(condition), group);
     }
     this.#blinded.clear();
 
@@ -65,8 +65,4 @@ export class CheckAlarms {
     for (const [key, condition] of this.#open)
       if (!groups.has(key) && this.#open.delete(key)) alarms.set(condition, null);
   }
-}
-
-function keyOf({ connection, subject }: Condition): string {
-  return `${connection ?? ''} ${subject ?? ''}`;
 }

@@ -1,6 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { select } from '../../../state/statement.ts';
-import { selectWatched } from '../../../state/watched.ts';
 import { KOELN } from '../../support/pair.ts';
 import { Rig } from '../../support/rig.ts';
 
@@ -266,9 +264,10 @@ describe('a redirect on request', () => {
 
 describe('the spans that were watched', () => {
   const spans = (rig: Rig) =>
-    select(rig.db, selectWatched(0, Infinity)).map(({ began, ended }) =>
-      [began, ended].map((at) => (at - Date.parse('2026-03-01')) / 1000),
-    );
+    rig.db
+      .prepare('SELECT * FROM watched ORDER BY began')
+      .all()
+      .map(({ began, ended }) => [began, ended].map((at) => (at - Date.parse('2026-03-01')) / 1000));
 
   test('are on disk to within 5 s', async () => {
     const rig = await new Rig().start();
