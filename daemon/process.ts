@@ -1,22 +1,15 @@
 // The daemon as a process: its configuration file, its signals and its end.
-import { setFlagsFromString } from 'node:v8';
 import { z } from 'zod';
 import { Failure, messageOf } from '../rules/failure.ts';
 import type { loadConfig, Loaded } from './config/load.ts';
 import { Daemon } from './daemon.ts';
+import { fitHeap } from './heap.ts';
 import { createLog, quietWarnings } from './log.ts';
 import { offThread } from './off-thread.ts';
 import { describeEndpoint } from './sip/flow.ts';
 import { feedWatchdog, systemdNotifier } from './systemd.ts';
 
 const LOG_FLUSH_MS = 1000;
-
-const HEAP_FLAGS = [
-  // V8 would let the heap grow to four times what is in use, which at 10,000 connections is 120 MB of garbage.
-  '--heap-growing-percent=30',
-  // Having seen some timers last, it would put all among the old objects, where dead ones keep whole calls alive.
-  '--no-allocation-site-pretenuring',
-];
 
 function load(file: string): Promise<Loaded> {
   return offThread<typeof loadConfig>(new URL('./config/load.js', import.meta.url), 'loadConfig', [file]);
@@ -42,7 +35,7 @@ export function runProcess(file: string, logFile?: string): Promise<Daemon> {
 
 async function start(file: string, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Daemon> {
   const { config, warnings } = await load(file);
-  for (const flag of HEAP_FLAGS) setFlagsFromString(flag);
+  fitHeap(config.connections.length);
   const log = createLog(config.logLevel, logFile);
   const notify = systemdNotifier(log);
   const daemon = new Daemon(config, log);

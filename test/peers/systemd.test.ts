@@ -45,7 +45,7 @@ test('the watchdog goes hungry when one connection is no longer probed, though t
   const fed: number[] = [];
   feedWatchdog(rig.core, () => fed.push(rig.clock.now() / 1000), 30_000);
   await rig.to(45);
-  rig.core.fleet.connection('bonn').paths[0].stop();
+  rig.core.fleet.connection('bonn').paths[0].options.stop();
   await rig.to(120);
   expect(fed).toEqual([10, 20, 30, 40, 50, 60]);
 });

@@ -1,0 +1,18 @@
+// How V8 sizes the daemon's heap. Its defaults suit a program that soon ends.
+import { setFlagsFromString } from 'node:v8';
+
+/** From here on, 30 MB matter more than the fifth that a small young generation adds to the cost of a call. */
+const LARGE_FLEET = 5000;
+
+/** Must come before the daemon's modules load, as the young generation never shrinks again. */
+export function holdHeap(): void {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  // The heap would grow to four times what is in use, which at 10,000 connections is 120 MB of garbage.
+  setFlagsFromString('--heap-growing-percent=30');
+}
+
+export function fitHeap(connections: number): void {
+  if (connections < LARGE_FLEET) setFlagsFromString('--semi-space-growth-factor=2');
+  // Having seen some timers last, V8 would put all among the old objects, where dead ones keep whole calls alive.
+  setFlagsFromString('--no-allocation-site-pretenuring');
+}
