@@ -1,7 +1,7 @@
 // How V8 sizes the daemon's heap. Its defaults suit a program that soon ends.
 import { setFlagsFromString } from 'node:v8';
 
-/** From here on, 30 MB matter more than the fifth that a small young generation adds to the cost of a call. */
+/** From here on, memory matters more than the fifth that a tight heap adds to the cost of a call. */
 const LARGE_FLEET = 5000;
 
 /** Must come before the daemon's modules load, as the young generation never shrinks again. */
@@ -12,7 +12,10 @@ export function holdHeap(): void {
 }
 
 export function fitHeap(connections: number): void {
-  if (connections < LARGE_FLEET) setFlagsFromString('--semi-space-growth-factor=2');
+  if (connections < LARGE_FLEET) {
+    setFlagsFromString('--semi-space-growth-factor=2');
+    setFlagsFromString('--heap-growing-percent=100');
+  }
   // Having seen some timers last, V8 would put all among the old objects, where dead ones keep whole calls alive.
   setFlagsFromString('--no-allocation-site-pretenuring');
 }

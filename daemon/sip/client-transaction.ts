@@ -4,7 +4,7 @@ import { cseqOf } from './fields.ts';
 import type { Flow } from './flow.ts';
 import { createRequest, header, serialize, type Header, type Request, type Response } from './message.ts';
 import { repeat } from './repeater.ts';
-import { lingerFor, type TransactionTimers } from './timers.ts';
+import type { Lingering, TransactionTimers } from './timers.ts';
 
 export interface ClientUser {
   /** Every provisional response, the first final one, and the further 2xx to an INVITE that come within T4. */
@@ -20,6 +20,7 @@ export interface ClientUser {
 /** What a transaction needs from the stack. */
 export interface ClientHome {
   readonly clock: Clock;
+  readonly lingering: Lingering;
   start(flow: Flow, branch: string, request: Request, timers: TransactionTimers, user: ClientUser): unknown;
   forget(key: string): void;
 }
@@ -170,7 +171,7 @@ export class ClientTransaction {
     this.#repeats?.cancel();
     this.#repeats = undefined;
     this.#deadline.cancel();
-    this.#deadline = lingerFor(this.#home.clock, lifetime, () => this.terminate());
+    this.#deadline = this.#home.lingering.after(lifetime, () => this.terminate());
   }
 
   #timeOut(): void {

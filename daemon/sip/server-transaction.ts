@@ -3,11 +3,12 @@ import type { Clock, Timer } from '../clock.ts';
 import type { Flow } from './flow.ts';
 import { serialize, type Response } from './message.ts';
 import { repeat } from './repeater.ts';
-import { lingerFor, type TransactionTimers } from './timers.ts';
+import type { Lingering, TransactionTimers } from './timers.ts';
 
 /** What a transaction needs from the stack. */
 export interface ServerHome {
   readonly clock: Clock;
+  readonly lingering: Lingering;
   readonly timers: TransactionTimers;
   forget(key: string): void;
 }
@@ -87,7 +88,7 @@ export class ServerTransaction {
     this.#repeats?.cancel();
     this.#repeats = undefined;
     this.#end?.cancel();
-    this.#end = lingerFor(this.#home.clock, lifetime, this.#terminate.bind(this));
+    this.#end = this.#home.lingering.after(lifetime, this.#terminate.bind(this));
   }
 
   #terminate(): void {

@@ -18,7 +18,31 @@ export const RFC_3261_TIMERS: TransactionTimers = { t1: 500, t2: 4000, t4: 5000,
 
 const GRAIN_MS = 50;
 
-/** For a transaction that only waits for repeats. Such timers run together, rather than each wake the process. */
-export function lingerFor(clock: Clock, lifetime: number, end: () => void): Timer {
-  return clock.at(Math.ceil((clock.now() + lifetime) / GRAIN_MS) * GRAIN_MS, end);
+/**
+ * The timers of transactions that only wait for repeats. Those of one grain share one timer of the clock, so thousands
+ * of them neither wake the process each by itself nor slow the timers that must be exact.
+ */
+export class Lingering {
+  readonly #clock: Clock;
+  readonly #grains = new Map<number, Set<() => void>>();
+
+  constructor(clock: Clock) {
+    this.#clock = clock;
+  }
+
+  after(lifetime: number, end: () => void): Timer {
+    const deadline = Math.ceil((this.#clock.now() + lifetime) / GRAIN_MS) * GRAIN_MS;
+    const ends = (this.#grains.get(deadline) ?? this.#open(deadline)).add(end);
+    return { cancel: () => void ends.delete(end) };
+  }
+
+  #open(deadline: number): Set<() => void> {
+    const ends = new Set<() => void>();
+    this.#grains.set(deadline, ends);
+    this.#clock.at(deadline, () => {
+      this.#grains.delete(deadline);
+      for (const end of ends) end();
+    });
+    return ends;
+  }
 }

@@ -7,7 +7,7 @@ import { SERVER_TRANSACTIONS } from './limits.ts';
 import { header, headerValue, serialize, type Header, type Message, type Request, type Response } from './message.ts';
 import { refusal, responseTo, type Answer } from './responses.ts';
 import { ServerTransaction, type ServerHome, type WayBack } from './server-transaction.ts';
-import type { TransactionTimers } from './timers.ts';
+import { Lingering, type TransactionTimers } from './timers.ts';
 import { MAGIC_COOKIE } from './token.ts';
 import { defaultPort, hostPort } from './uri.ts';
 
@@ -46,8 +46,9 @@ export class Transactions {
   /** `timers` are for server transactions. Each client transaction brings its own. */
   constructor(clock: Clock, timers: TransactionTimers, user: TransactionUser) {
     this.#user = user;
-    this.#clientHome = { clock, start: this.send.bind(this), forget: (key) => this.#clients.delete(key) };
-    this.#serverHome = { clock, timers, forget: (key) => this.#servers.delete(key) };
+    const lingering = new Lingering(clock);
+    this.#clientHome = { clock, lingering, start: this.send.bind(this), forget: (key) => this.#clients.delete(key) };
+    this.#serverHome = { clock, lingering, timers, forget: (key) => this.#servers.delete(key) };
   }
 
   get size(): number {
