@@ -4,7 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 /** From here on, memory matters more than the fifth that a tight heap adds to the cost of a call. */
 const LARGE_FLEET = 5000;
 
-/** Must come before the daemon's modules load, as the young generation never shrinks again. */
+/** Must come before the commands' modules load, as the young generation never shrinks again. */
 export function holdHeap(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   // The heap would grow to four times what is in use, which at 10,000 connections is 120 MB of garbage.

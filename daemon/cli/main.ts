@@ -1,8 +1,11 @@
 import { Command } from 'commander';
 import { codeOf, Failure } from '../../rules/failure.ts';
+import { holdHeap } from '../heap.ts';
 import { VERSION } from '../version.ts';
-import { COMMANDS } from './commands/index.ts';
 import { printable } from './output.ts';
+
+if (process.argv[2] === 'run') holdHeap();
+const { COMMANDS } = await import('./commands/index.ts');
 
 // As in `notrufd events | head`.
 process.stdout.on('error', (error) => {

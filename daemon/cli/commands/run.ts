@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { ask } from '../../control/client.ts';
-import { holdHeap } from '../../heap.ts';
 import { configFile, configOption, readLocation, type ConfigOption } from '../options.ts';
 import { printable } from '../output.ts';
 
@@ -10,7 +9,6 @@ export function runCommand(program: Command): void {
     .description('run the daemon in the foreground')
     .addOption(configOption())
     .action(async (options: ConfigOption) => {
-      holdHeap();
       await (await import('../../process.ts')).runProcess(configFile(options));
     });
 }
