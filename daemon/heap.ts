@@ -4,16 +4,25 @@ import { setFlagsFromString } from 'node:v8';
 /** From here on, memory matters more than the fifth that a tight heap adds to the cost of a call. */
 const LARGE_FLEET = 5000;
 
+let growth = 2;
+
+function setGrowth(factor: number): void {
+  growth = factor;
+  setFlagsFromString(`--semi-space-growth-factor=${factor}`);
+}
+
 /** Must come before the commands' modules load, as the young generation never shrinks again. */
 export function holdHeap(): void {
-  setFlagsFromString('--semi-space-growth-factor=1');
+  setGrowth(1);
+  // V8 raises the factor to 2 again with each new thread.
+  process.on('worker', (thread) => thread.once('online', () => setGrowth(growth)));
   // The heap would grow to four times what is in use, which at 10,000 connections is 120 MB of garbage.
   setFlagsFromString('--heap-growing-percent=30');
 }
 
 export function fitHeap(connections: number): void {
   if (connections < LARGE_FLEET) {
-    setFlagsFromString('--semi-space-growth-factor=2');
+    setGrowth(2);
     setFlagsFromString('--heap-growing-percent=100');
   }
   // Having seen some timers last, V8 would put all among the old objects, where dead ones keep whole calls alive.
