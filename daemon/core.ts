@@ -1,14 +1,14 @@
-import type { Store } from '../state/store.ts';
+import type { Store } from '../state/storage/store.ts';
 import type { Alarms } from './alerts/alarms.ts';
 import type { CallLog } from './calls/call-log.ts';
 import type { Desk } from './calls/desk.ts';
-import type { Clock } from './clock.ts';
+import type { Clock } from './runtime/clock.ts';
 import type { Cluster } from './cluster/cluster.ts';
 import type { Config } from './config/config.ts';
 import type { Status } from './control/commands.ts';
 import type { ControlServer } from './control/server.ts';
 import type { Journal } from './journal.ts';
-import type { Log } from './log.ts';
+import type { Log } from './runtime/log.ts';
 import type { Fleet } from './monitor/fleet.ts';
 import type { Requests } from './monitor/requests.ts';
 import type { Watch } from './monitor/watch.ts';

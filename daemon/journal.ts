@@ -1,8 +1,8 @@
 import type { EventOf, JournalEvent, MonitorDetails } from '../rules/monitoring/changes.ts';
 import { insertEvent } from '../state/events.ts';
-import type { Store } from '../state/store.ts';
-import type { Clock } from './clock.ts';
-import type { Log } from './log.ts';
+import type { Store } from '../state/storage/store.ts';
+import type { Clock } from './runtime/clock.ts';
+import type { Log } from './runtime/log.ts';
 
 type Draft<Event> = Event extends JournalEvent
   ? Pick<Event, 'kind' | 'cause'> &

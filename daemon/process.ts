@@ -3,9 +3,9 @@ import { z } from 'zod';
 import { Failure, messageOf } from '../rules/failure.ts';
 import type { loadConfig, Loaded } from './config/load.ts';
 import { Daemon } from './daemon.ts';
-import { fitHeap } from './heap.ts';
-import { createLog, quietWarnings } from './log.ts';
-import { offThread } from './off-thread.ts';
+import { fitHeap } from './runtime/heap.ts';
+import { createLog, quietWarnings } from './runtime/log.ts';
+import { offThread } from './runtime/off-thread.ts';
 import { describeEndpoint } from './sip/flow.ts';
 import { feedWatchdog, systemdNotifier } from './systemd.ts';
 

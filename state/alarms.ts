@@ -1,7 +1,7 @@
 import type { AlarmDetails, OpenAlarm } from '../rules/monitoring/alarms.ts';
 import type { EventOf } from '../rules/monitoring/changes.ts';
 import { readEvents } from './events.ts';
-import type { Query } from './statement.ts';
+import type { Query } from './storage/statement.ts';
 
 type Row = Extract<EventOf<AlarmDetails>, { kind: 'alarm-raised' }> & {
   readonly ackBy: string | null;

@@ -1,5 +1,5 @@
 import type { CallFacts } from '../rules/profiles/facts/facts.ts';
-import type { Query, Statement } from './statement.ts';
+import type { Query, Statement } from './storage/statement.ts';
 
 /** One call's set-up. The columns of the table say what each member is. */
 export interface CallRecord extends Pick<

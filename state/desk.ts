@@ -1,8 +1,8 @@
 // What routing needs beside the connections' states. It is read before the first call.
-import type { Database } from './database.ts';
+import type { Database } from './storage/database.ts';
 import { selectHeldChannels, type HeldChannel } from './dialogs.ts';
 import { selectDeclarations, selectPolicies, type Declaration, type PolicyRow } from './policies.ts';
-import { select } from './statement.ts';
+import { select } from './storage/statement.ts';
 
 export interface DeskState {
   readonly policies: readonly PolicyRow[];

@@ -1,5 +1,5 @@
 // What the proxy needs to know a dialog again after a restart.
-import type { Query, Statement } from './statement.ts';
+import type { Query, Statement } from './storage/statement.ts';
 
 export function selectDialogKey(): Query<string> {
   return { sql: 'SELECT key FROM dialog_key', params: [], read: (rows) => (rows[0] as { key: string }).key };

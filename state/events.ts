@@ -1,5 +1,5 @@
 import type { JournalEvent } from '../rules/monitoring/changes.ts';
-import type { Query, Statement, Value } from './statement.ts';
+import type { Query, Statement, Value } from './storage/statement.ts';
 
 export type Stored<Event extends JournalEvent = JournalEvent> = Event & { readonly seq: number };
 

@@ -1,5 +1,5 @@
 import type { Notice } from '../rules/alerting/notice.ts';
-import type { Query, Statement } from './statement.ts';
+import type { Query, Statement } from './storage/statement.ts';
 
 export interface Entry {
   readonly seq: number;

@@ -3,7 +3,7 @@ import type { EventOf } from '../rules/monitoring/changes.ts';
 import type { PolicyName } from '../rules/routing/policies/policy.ts';
 import type { ServiceState } from '../rules/routing/policies/states.ts';
 import { selectLatestEvents } from './events.ts';
-import type { Query, Statement } from './statement.ts';
+import type { Query, Statement } from './storage/statement.ts';
 
 export interface PolicyRow extends PolicyName {
   readonly document: string;

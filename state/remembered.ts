@@ -4,7 +4,7 @@ import type { Redundancy } from '../rules/monitoring/health.ts';
 import type { Standing } from '../rules/monitoring/service-level.ts';
 import type { Redirect } from '../rules/routing/route.ts';
 import { selectLatestEvents } from './events.ts';
-import type { Query } from './statement.ts';
+import type { Query } from './storage/statement.ts';
 
 /** A redirect on request (TR Notruf 6.4.2). */
 export interface RedirectRequest {

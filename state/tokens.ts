@@ -2,9 +2,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { Failure } from '../rules/failure.ts';
 import type { EventOf } from '../rules/monitoring/changes.ts';
-import type { Database } from './database.ts';
+import type { Database } from './storage/database.ts';
 import { insertEvent } from './events.ts';
-import { execute, type Query, type Statement } from './statement.ts';
+import { execute, type Query, type Statement } from './storage/statement.ts';
 
 export const ROLES = ['viewer', 'operator', 'switch', 'answering-point'] as const;
 export type Role = (typeof ROLES)[number];

@@ -1,4 +1,4 @@
-import type { Statement } from './statement.ts';
+import type { Statement } from './storage/statement.ts';
 
 /** A time in which the daemon was probing, in UTC milliseconds. */
 export interface WatchedSpan {

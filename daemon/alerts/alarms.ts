@@ -12,11 +12,11 @@ import {
 } from '../../rules/monitoring/alarms.ts';
 import { isoTime } from '../../rules/time.ts';
 import { selectOpenAlarms } from '../../state/alarms.ts';
-import type { Database } from '../../state/database.ts';
-import { select } from '../../state/statement.ts';
-import type { Timer } from '../clock.ts';
+import type { Database } from '../../state/storage/database.ts';
+import { select } from '../../state/storage/statement.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { Core } from '../core.ts';
-import { checkAuthor, confirmStored } from '../policies/confirm-stored.ts';
+import { checkAuthor, confirmStored } from '../confirm-stored.ts';
 import { Outbox } from './outbox.ts';
 
 export type { OpenAlarm };

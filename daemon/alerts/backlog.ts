@@ -1,5 +1,5 @@
 import { deleteEntries, selectEntries, type Entry, type StoredBacklog } from '../../state/outbox.ts';
-import type { Store } from '../../state/store.ts';
+import type { Store } from '../../state/storage/store.ts';
 
 /** How many entries are read at a time, and how many new ones stay in memory once they are on disk. */
 export const PAGE = 500;

@@ -3,7 +3,7 @@ import { X509Certificate } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { HOUR_MS } from '../../rules/time-units.ts';
 import { isoTime } from '../../rules/time.ts';
-import type { Timer } from '../clock.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { Config } from '../config/config.ts';
 import type { Core } from '../core.ts';
 import { certificatesIn } from '../pem.ts';

@@ -4,7 +4,7 @@ import { isFailing, nextInPace, retryDelay, type Trouble } from '../../rules/ale
 import { messageOf } from '../../rules/failure.ts';
 import type { AlarmDetails } from '../../rules/monitoring/alarms.ts';
 import type { Entry } from '../../state/outbox.ts';
-import type { Timer } from '../clock.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { ReceiverConfig } from '../config/alerts.ts';
 import type { Core } from '../core.ts';
 import type { Progress } from './attempt.ts';

@@ -4,10 +4,10 @@ import { changeHearing, hears, type Hearing, type Told } from '../../rules/alert
 import { raisedNotice, type Notice } from '../../rules/alerting/notice.ts';
 import type { AlarmDetails, OpenAlarm } from '../../rules/monitoring/alarms.ts';
 import type { EventOf } from '../../rules/monitoring/changes.ts';
-import type { Database } from '../../state/database.ts';
+import type { Database } from '../../state/storage/database.ts';
 import { selectEvents } from '../../state/events.ts';
 import { deleteReceiver, insertEntry, insertReceiver, selectBacklogs } from '../../state/outbox.ts';
-import { select } from '../../state/statement.ts';
+import { select } from '../../state/storage/statement.ts';
 import type { ReceiverConfig } from '../config/alerts.ts';
 import type { Core } from '../core.ts';
 import { Backlog, PAGE } from './backlog.ts';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Core, StartService } from '../core.ts';
-import { jsonList, jsonObject, pacedStream } from '../slices.ts';
+import { jsonList, jsonObject, pacedStream } from '../runtime/slices.ts';
 import { alarmJson, type OpenAlarm } from './alarms.ts';
 import { CertificateWatch, configuredCertificates } from './certificates.ts';
 import { Courier } from './courier.ts';

@@ -2,10 +2,10 @@
 import { recordable } from '../../rules/routing/directory.ts';
 import { callHash } from '../../state/call-hash.ts';
 import { deleteCallsBefore, insertCalls, selectAnyCallBefore, type CallRecord } from '../../state/calls.ts';
-import type { Timer } from '../clock.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { Config } from '../config/config.ts';
 import type { Core } from '../core.ts';
-import { quietWarnings } from '../log.ts';
+import { quietWarnings } from '../runtime/log.ts';
 import type { Endpoint } from '../sip/flow.ts';
 import { headerValue } from '../sip/message.ts';
 import type { Answer } from '../sip/responses.ts';

@@ -1,7 +1,7 @@
 // Counts the calls on each connection that has `channels`. Where the count is in doubt it errs low: an answering point
 // that is really full says so itself, while a channel wrongly taken as busy turns calls away.
 import { deleteHeldChannel, replaceHeldChannel, type HeldChannel } from '../../state/dialogs.ts';
-import type { Timer } from '../clock.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { DeskServices } from './desk.ts';
 import { PassingAlarm } from './passing-alarm.ts';
 

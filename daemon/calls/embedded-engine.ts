@@ -4,7 +4,7 @@ import type { Core } from '../core.ts';
 import type { Config } from '../config/config.ts';
 import type { ListenerConfig, Role } from '../config/sip.ts';
 import type { Engine, Prober, ProbeTarget } from '../engine.ts';
-import { quietWarnings } from '../log.ts';
+import { quietWarnings } from '../runtime/log.ts';
 import { optionsProber } from '../probes/options.ts';
 import { credentialsFor } from '../probes/peer.ts';
 import { tagOf } from '../sip/fields.ts';

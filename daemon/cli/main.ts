@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { codeOf, Failure } from '../../rules/failure.ts';
-import { holdHeap } from '../heap.ts';
+import { holdHeap } from '../runtime/heap.ts';
 import { VERSION } from '../version.ts';
 import { printable } from './output.ts';
 

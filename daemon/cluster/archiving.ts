@@ -1,7 +1,7 @@
 // The daemon's side of the archive in a cluster.
 import { archivedEvent, type ArchiveDetails, type Archived } from '../../rules/cluster/archive.ts';
 import type { Core } from '../core.ts';
-import { offThread } from '../off-thread.ts';
+import { offThread } from '../runtime/off-thread.ts';
 import type { ArchiveReview } from '../reports/review.ts';
 import { settingsOf } from '../reports/settings.ts';
 import type { Member } from './member.ts';

@@ -4,11 +4,11 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isLater, seriesOf, stampAfter, type Adopted, type Decision } from '../../rules/cluster/decisions.ts';
 import { messageOf } from '../../rules/failure.ts';
 import type { JournalEvent } from '../../rules/monitoring/changes.ts';
-import { saveClockOffset, saveDecision, saveEntered, saveNodeName } from '../../state/decisions.ts';
-import { selectDecisions, selectLedgerState, selectOwnEvents } from '../../state/decisions.ts';
-import type { Timer } from '../clock.ts';
+import { saveClockOffset, saveDecision, saveEntered, saveNodeName } from '../../state/cluster/decisions.ts';
+import { selectDecisions, selectLedgerState, selectOwnEvents } from '../../state/cluster/decisions.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { Core } from '../core.ts';
-import { quietWarnings } from '../log.ts';
+import { quietWarnings } from '../runtime/log.ts';
 import type { Held, Matter } from './matters.ts';
 
 const PAGE = 200;

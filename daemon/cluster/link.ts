@@ -2,7 +2,7 @@
 import { Worker } from 'node:worker_threads';
 import type { Decision } from '../../rules/cluster/decisions.ts';
 import { messageOf } from '../../rules/failure.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import type { News, Order, Setup } from './messages.ts';
 import { endTerm } from './term.ts';
 

@@ -3,7 +3,7 @@ import type { Archived } from '../../rules/cluster/archive.ts';
 import { noteKey, type Decision } from '../../rules/cluster/decisions.ts';
 import type { JournalEvent } from '../../rules/monitoring/changes.ts';
 import type { PolicyName } from '../../rules/routing/policies/policy.ts';
-import { deleteTokenByHash } from '../../state/decisions.ts';
+import { deleteTokenByHash } from '../../state/cluster/decisions.ts';
 import type { PolicyRow } from '../../state/policies.ts';
 import { deleteToken, insertToken, selectTokens, type Token } from '../../state/tokens.ts';
 import type { Core } from '../core.ts';

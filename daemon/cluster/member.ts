@@ -4,7 +4,7 @@ import type { Seen } from '../../rules/cluster/agreement.ts';
 import { archivedEvent, type Archived } from '../../rules/cluster/archive.ts';
 import { isoTime } from '../../rules/time.ts';
 import { CertificateWatch } from '../alerts/certificates.ts';
-import type { Timer } from '../clock.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { ClusterConfig } from '../config/cluster.ts';
 import type { Core, Service } from '../core.ts';
 import { reviewInTurn } from './archiving.ts';

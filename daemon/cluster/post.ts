@@ -3,11 +3,11 @@
 // only what is under way, and whatever it loses is sent again.
 import { gzipSync } from 'node:zlib';
 import { deleteCallsBefore } from '../../state/calls.ts';
-import { listCopies, openCopy, readCopiedUntil } from '../../state/copies.ts';
-import { openDatabase, type Database } from '../../state/database.ts';
-import { packParcel, readPosition, samePosition, START, unpackParcel } from '../../state/parcels.ts';
-import type { Parcel, Position } from '../../state/parcels.ts';
-import { execute } from '../../state/statement.ts';
+import { listCopies, openCopy, readCopiedUntil } from '../../state/cluster/copies.ts';
+import { openDatabase, type Database } from '../../state/storage/database.ts';
+import { packParcel, readPosition, samePosition, START, unpackParcel } from '../../state/cluster/parcels.ts';
+import type { Parcel, Position } from '../../state/cluster/parcels.ts';
+import { execute } from '../../state/storage/statement.ts';
 import { LONG_TIMEOUT_MS, parseEntry, unpackEntry, type Entry, type Etcd } from './etcd.ts';
 import type { Setup } from './messages.ts';
 

@@ -1,7 +1,7 @@
 // A switch that all nodes could drive. The leader keeps it in step. A node without etcd cannot know whether any node
 // leads, and calls matter most: so it passes on what changes before its eyes, but holds nothing against a leader, and
 // sends calls only to where it sees them taken.
-import type { Timer } from '../clock.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { KamailioSwitch, SwitchConfig } from '../config/switches.ts';
 import type { Core } from '../core.ts';
 import { STARTING, type Driver, type Step } from '../switches/driver.ts';

@@ -5,7 +5,7 @@ import { existsSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { lacking, type Archived, type MergedNode } from '../../rules/cluster/archive.ts';
 import { codeOf, Failure } from '../../rules/failure.ts';
-import { syncPath } from '../../state/sync-path.ts';
+import { syncPath } from '../../state/storage/sync-path.ts';
 import { archivedFigures, lastRevision, substance, writeRevision } from '../reports/archive.ts';
 import type { Report } from '../reports/kinds.ts';
 import type { Settings } from '../reports/settings.ts';

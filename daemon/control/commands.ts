@@ -6,7 +6,7 @@ import { alarmJson, type AlarmJson } from '../alerts/alarms.ts';
 import type { Core } from '../core.ts';
 import { shownStatus } from '../monitor/shown-status.ts';
 import type { ConnectionStatus } from '../monitor/status.ts';
-import { jsonList, jsonObject } from '../slices.ts';
+import { jsonList, jsonObject } from '../runtime/slices.ts';
 import { VERSION } from '../version.ts';
 
 /** Services add members of their own. */

@@ -5,8 +5,8 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
 import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
-import { diskHasFailed } from '../../state/failed-disk.ts';
-import type { Log } from '../log.ts';
+import { diskHasFailed } from '../../state/storage/failed-disk.ts';
+import type { Log } from '../runtime/log.ts';
 import { socketAddress, socketFile, type ControlReply } from './socket.ts';
 
 const MAX_REQUEST_BYTES = 1024 * 1024;

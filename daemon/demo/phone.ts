@@ -1,7 +1,7 @@
 // A SIP user agent on loopback, as the demo's caller and as its answering points.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import { listValues, parseAddress } from '../sip/fields.ts';
 import type { Flow } from '../sip/flow.ts';
 import { DEFAULT_LIMITS } from '../sip/limits.ts';

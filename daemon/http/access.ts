@@ -2,7 +2,7 @@
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Role, Token } from '../../state/tokens.ts';
-import { quietWarnings } from '../log.ts';
+import { quietWarnings } from '../runtime/log.ts';
 import type { Context } from './context.ts';
 import { Refusal } from './refusal.ts';
 

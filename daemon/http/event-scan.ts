@@ -1,7 +1,7 @@
 // Reads the journal a short stretch at a time: the storage thread also makes the commits, which must not wait.
 import { selectEvents, type EventFilter, type SeqRange, type Stored } from '../../state/events.ts';
-import type { Store } from '../../state/store.ts';
-import { SLICE, turn } from '../slices.ts';
+import type { Store } from '../../state/storage/store.ts';
+import { SLICE, turn } from '../runtime/slices.ts';
 
 /** About a millisecond's work. */
 export const STRETCH = 5000;

@@ -3,7 +3,7 @@ import fastify, { type FastifyHttpOptions, type FastifyInstance } from 'fastify'
 import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
 import { subnetMatcher } from '../calls/sources.ts';
 import type { HttpConfig } from '../config/http.ts';
-import { quietWarnings } from '../log.ts';
+import { quietWarnings } from '../runtime/log.ts';
 import { hostPort } from '../sip/uri.ts';
 import { guard } from './access.ts';
 import { shareConnections } from './connections.ts';

@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import type { Core } from '../core.ts';
-import { NotStored } from '../policies/confirm-stored.ts';
+import { NotStored } from '../confirm-stored.ts';
 
 /** A change that holds but is not on disk is no failure: a script must not think that it has to be made again. */
 export async function whenStored(

@@ -2,7 +2,7 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import type { Token } from '../../state/tokens.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import { checkRoom, type Places } from './places.ts';
 
 const PLACES: Places = { what: 'streams', all: 200, perToken: 50, perAnsweringPoint: 10 };

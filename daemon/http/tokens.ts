@@ -1,8 +1,8 @@
 import { messageOf } from '../../rules/failure.ts';
 import { hashToken, selectTokens, type Token } from '../../state/tokens.ts';
-import type { Timer } from '../clock.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { Core } from '../core.ts';
-import { quietWarnings } from '../log.ts';
+import { quietWarnings } from '../runtime/log.ts';
 
 /** The `token` command tells us of a change. This catches one that it could not tell. */
 const REFRESH_MS = 2000;

@@ -5,7 +5,7 @@ import type { CheckRecord } from '../../rules/monitoring/transport-level.ts';
 import type { Redirect, Routable } from '../../rules/routing/route.ts';
 import { UNKNOWN, type RedirectRequest, type Remembered } from '../../state/remembered.ts';
 import type { Alarms } from '../alerts/alarms.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import type { ConnectionConfig, PathConfig } from '../config/connections.ts';
 import type { Engine } from '../engine.ts';
 import type { Journal } from '../journal.ts';

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { addSample, type Samples } from '../../rules/monitoring/quality.ts';
 import * as rule from '../../rules/monitoring/service-level.ts';
 import type { Timings } from '../../rules/monitoring/timings.ts';
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 import type { Engine, Prober, ProbeResult, ProbeTarget, RunningProbe } from '../engine.ts';
 import type { Endpoint } from '../sip/flow.ts';
 

@@ -9,7 +9,7 @@ import {
   type Reading,
   type TransportLevel,
 } from '../../rules/monitoring/transport-level.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import { checkTarget, type CheckConfig } from '../config/checks.ts';
 import { utcOf, type Change } from './options-watch.ts';
 

@@ -5,10 +5,10 @@ import { Failure } from '../../rules/failure.ts';
 import type { MonitorEvent } from '../../rules/monitoring/changes.ts';
 import { isoTime } from '../../rules/time.ts';
 import type { RedirectRequest } from '../../state/remembered.ts';
-import type { Store } from '../../state/store.ts';
-import type { Clock, Timer } from '../clock.ts';
+import type { Store } from '../../state/storage/store.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 import type { Journal } from '../journal.ts';
-import { checkAuthor, confirmStored } from '../policies/confirm-stored.ts';
+import { checkAuthor, confirmStored } from '../confirm-stored.ts';
 import type { Connection } from './connection.ts';
 import type { Fleet } from './fleet.ts';
 

@@ -1,9 +1,9 @@
 // Keeps the record of when we were watching. Time outside it is unmonitored, and never taken as up.
 import { randomUUID } from 'node:crypto';
 import { STALL_MS } from '../../rules/monitoring/timings.ts';
-import type { Store } from '../../state/store.ts';
+import type { Store } from '../../state/storage/store.ts';
 import { saveWatched } from '../../state/watched.ts';
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 import type { Journal } from '../journal.ts';
 
 const BEAT_MS = 500;

@@ -5,7 +5,7 @@ import type { EventOf } from '../../rules/monitoring/changes.ts';
 import { isoTime } from '../../rules/time.ts';
 import type { Declaration, PolicyDetails } from '../../state/policies.ts';
 import type { DeskServices } from '../calls/desk.ts';
-import { confirmStored } from './confirm-stored.ts';
+import { confirmStored } from '../confirm-stored.ts';
 
 export type DeclarationEvent = Extract<EventOf<PolicyDetails>, { kind: `service-state-${string}` }>;
 

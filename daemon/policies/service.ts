@@ -1,6 +1,6 @@
 // Policies and channels are the desk's, and in force before any service starts. This clears away and reports.
 import { isoTime } from '../../rules/time.ts';
-import type { Timer } from '../clock.ts';
+import type { Timer } from '../runtime/clock.ts';
 import type { Core, StartService } from '../core.ts';
 import { serviceStateStatus } from './status.ts';
 

@@ -4,7 +4,7 @@ import { Failure, messageOf } from '../../rules/failure.ts';
 import { describePolicy, inForce, type Policy, type PolicyName } from '../../rules/routing/policies/policy.ts';
 import { deletePolicy, replacePolicy, type PolicyDetails, type PolicyRow } from '../../state/policies.ts';
 import type { DeskServices } from '../calls/desk.ts';
-import { confirmStored } from './confirm-stored.ts';
+import { confirmStored } from '../confirm-stored.ts';
 import { policyIn, type Verified } from './signature.ts';
 
 export const MAX_DOCUMENT_BYTES = 1024 * 1024;

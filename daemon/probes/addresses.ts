@@ -1,5 +1,5 @@
 import { messageOf } from '../../rules/failure.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import type { Endpoint } from '../sip/flow.ts';
 import { literalEndpoint, type Location } from '../sip/locate.ts';
 import type { SipUri } from '../sip/uri.ts';

@@ -1,4 +1,4 @@
-import { systemClock } from '../clock.ts';
+import { systemClock } from '../runtime/clock.ts';
 import type { ProbeResult, ProbeTarget } from '../engine.ts';
 import { DEFAULT_LIMITS } from '../sip/limits.ts';
 import { SipStack } from '../sip/stack.ts';

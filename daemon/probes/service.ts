@@ -1,6 +1,6 @@
 // The transport level: the paths' checks, the command on a path switch, and the host.
 import type { StartService } from '../core.ts';
-import { offThread } from '../off-thread.ts';
+import { offThread } from '../runtime/off-thread.ts';
 import { Checks } from './checks/checks.ts';
 import type { readHost } from './host/read.ts';
 import { HostWatch, type HostStatus } from './host/watch.ts';

@@ -1,6 +1,6 @@
 // Runs a command until it has taken the latest facts of each subject. Runs for one subject never overlap.
 import { isDeepStrictEqual } from 'node:util';
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 import type { Command, Facts } from './command.ts';
 import type { Launcher } from './launcher.ts';
 

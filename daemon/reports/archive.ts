@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { syncPath } from '../../state/sync-path.ts';
+import { syncPath } from '../../state/storage/sync-path.ts';
 import type { Turn } from '../cluster/staging.ts';
 import type { Report } from './kinds.ts';
 import { renderReport } from './render.ts';

@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 
 /** Work that is asked for often but runs one at a time. It returns the delay to its next run, and never rejects. */
 export class Chore {

@@ -7,9 +7,9 @@ import { locationReport, type LocationReport } from '../../rules/reports/locatio
 import { connectionRecords, type ConnectionRecord } from '../../rules/reports/records.ts';
 import { SAME_ID_MS } from '../../rules/reports/tdm-calls.ts';
 import { TDM_ZONE, tdmReport, type TdmReport } from '../../rules/reports/tdm.ts';
-import { readSources, type Source } from '../../state/copies.ts';
-import type { Database } from '../../state/database.ts';
-import { readOperatorWords } from '../../state/remarks.ts';
+import { readSources, type Source } from '../../state/cluster/copies.ts';
+import type { Database } from '../../state/storage/database.ts';
+import { readOperatorWords } from '../../state/reports/remarks.ts';
 import { suggest } from '../config/fields.ts';
 import {
   mergedCalls,

@@ -1,6 +1,6 @@
 // Makes a report's file. It takes long: the daemon runs it off its thread.
 import type { ReportFile, ReportRequest } from '../../rules/reports/request.ts';
-import { openDatabase } from '../../state/database.ts';
+import { openDatabase } from '../../state/storage/database.ts';
 import { gatherReport } from './kinds.ts';
 import { renderReport } from './render.ts';
 import type { Settings } from './settings.ts';

@@ -7,13 +7,13 @@ import { inOrder, mergeJournals, placeRemarks } from '../../rules/reports/merge.
 import type { Imported, Sources } from '../../rules/reports/records.ts';
 import type { CallRecord } from '../../rules/reports/tdm-calls.ts';
 import { isoSecond } from '../../rules/time.ts';
-import { readLocatedCalls } from '../../state/call-locations.ts';
-import { readCallRecords, readRecordedHours } from '../../state/call-records.ts';
-import type { Source } from '../../state/copies.ts';
-import type { Database } from '../../state/database.ts';
-import { readImported, readJournal } from '../../state/history.ts';
-import { readSkippedLines, type ImportKind } from '../../state/imports.ts';
-import { readRemarks } from '../../state/remarks.ts';
+import { readLocatedCalls } from '../../state/reports/call-locations.ts';
+import { readCallRecords, readRecordedHours } from '../../state/reports/call-records.ts';
+import type { Source } from '../../state/cluster/copies.ts';
+import type { Database } from '../../state/storage/database.ts';
+import { readImported, readJournal } from '../../state/reports/history.ts';
+import { readSkippedLines, type ImportKind } from '../../state/reports/imports.ts';
+import { readRemarks } from '../../state/reports/remarks.ts';
 
 /** `own` is our database, which has all nodes' notes. */
 export function mergedHistory(

@@ -8,8 +8,8 @@ import { MAX_NOTE } from '../../rules/reports/records.ts';
 import type { OperatorWords } from '../../rules/reports/tdm.ts';
 import { localTime } from '../../rules/time.ts';
 import { insertEvent } from '../../state/events.ts';
-import type { RemarkEvent } from '../../state/remarks.ts';
-import { execute } from '../../state/statement.ts';
+import type { RemarkEvent } from '../../state/reports/remarks.ts';
+import { execute } from '../../state/storage/statement.ts';
 import { suggest } from '../config/fields.ts';
 import { gatherRecords, monthOf, type Context } from './gather.ts';
 

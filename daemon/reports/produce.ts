@@ -2,7 +2,7 @@
 import { Failure } from '../../rules/failure.ts';
 import type { ReportFile, ReportRequest } from '../../rules/reports/request.ts';
 import type { Core } from '../core.ts';
-import { offThread } from '../off-thread.ts';
+import { offThread } from '../runtime/off-thread.ts';
 import type { makeSharedReport } from './make.ts';
 import { settingsOf } from './settings.ts';
 

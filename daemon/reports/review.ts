@@ -6,10 +6,10 @@ import { allowanceAlarms, dueAlarms, type Raised } from '../../rules/reports/rep
 import type { Subject } from '../../rules/reports/request.ts';
 import { dutyFrom } from '../../rules/reports/tdm-duty.ts';
 import { TDM_ZONE, type TdmReport } from '../../rules/reports/tdm.ts';
-import { readFirstCallTime } from '../../state/call-records.ts';
-import { readSources, type Source } from '../../state/copies.ts';
-import { openDatabase } from '../../state/database.ts';
-import { readWatchedExtent } from '../../state/history.ts';
+import { readFirstCallTime } from '../../state/reports/call-records.ts';
+import { readSources, type Source } from '../../state/cluster/copies.ts';
+import { openDatabase } from '../../state/storage/database.ts';
+import { readWatchedExtent } from '../../state/reports/history.ts';
 import { archiveReport, lastRevision, type ArchiveSettings } from './archive.ts';
 import { gatherAvailability } from './gather.ts';
 import { gatherReport } from './kinds.ts';

@@ -10,7 +10,7 @@ import { MINUTE_MS } from '../../rules/time-units.ts';
 import { localTime } from '../../rules/time.ts';
 import type { Turn } from '../cluster/staging.ts';
 import type { Core, StartService } from '../core.ts';
-import { offThread } from '../off-thread.ts';
+import { offThread } from '../runtime/off-thread.ts';
 import { RECORDS_CHANGED } from './announce.ts';
 import type { ArchiveSettings } from './archive.ts';
 import { Chore } from './chore.ts';

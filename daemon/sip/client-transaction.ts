@@ -1,5 +1,5 @@
 // Client transactions: RFC 3261 17.1, with the Accepted state of RFC 6026.
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 import { cseqOf } from './fields.ts';
 import type { Flow } from './flow.ts';
 import { createRequest, header, serialize, type Header, type Request, type Response } from './message.ts';

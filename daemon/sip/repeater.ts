@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 
 /** Calls `send` after `first`, and then at gaps that double up to `longest`, without drift, until cancelled. */
 export function repeat(clock: Clock, first: number, longest: number, send: () => void): Timer {

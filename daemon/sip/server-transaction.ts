@@ -1,5 +1,5 @@
 // Server transactions: RFC 3261 17.2, with the Accepted state of RFC 6026.
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 import type { Flow } from './flow.ts';
 import { serialize, type Response } from './message.ts';
 import { repeat } from './repeater.ts';

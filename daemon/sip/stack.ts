@@ -1,5 +1,5 @@
 // The embedded SIP engine: transports, transactions and DNS, joined.
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import type { Flow } from './flow.ts';
 import { Locator, type Location } from './locate.ts';
 import type { Response } from './message.ts';

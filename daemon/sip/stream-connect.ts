@@ -1,6 +1,6 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as secure, TLSSocket } from 'node:tls';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import { describeSocketError, type Peer } from './flow.ts';
 import { describeWrongName, provesName } from './tls.ts';
 

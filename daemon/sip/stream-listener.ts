@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer, type Server as TlsServer, type TLSSocket } from 'node:tls';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import { describeSocketError, type Endpoint, type Listener } from './flow.ts';
 import { STRANGER_CONNECTION_MS, STRANGER_CONNECTIONS, type Limits } from './limits.ts';
 import { describeWrongName, provesName, type Credentials } from './tls.ts';

@@ -1,6 +1,6 @@
 // One TCP or TLS connection, ours or the peer's.
 import type { Socket } from 'node:net';
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 import { describeSocketError, type Endpoint, type Flow, type Listener } from './flow.ts';
 import { Framer, PING, PONG, type Frame } from './framing.ts';
 import { SEND_BACKLOG, type Limits } from './limits.ts';

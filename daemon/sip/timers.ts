@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../clock.ts';
+import type { Clock, Timer } from '../runtime/clock.ts';
 
 /** The timers of one transaction (RFC 3261 section 17), in milliseconds. */
 export interface TransactionTimers {

@@ -1,5 +1,5 @@
 // The transaction layer: matches each message to its transaction (RFC 3261 17.1.3, 17.2.3) and passes on what is new.
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import { clientKey, ClientTransaction, type ClientHome, type ClientUser } from './client-transaction.ts';
 import { cseqOf, split, tagOf, topVia, type CSeq, type Via } from './fields.ts';
 import type { Flow } from './flow.ts';

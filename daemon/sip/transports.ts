@@ -1,7 +1,7 @@
 // The transport layer (RFC 3261 section 18): every socket that SIP comes in by or goes out of.
 import { setMaxListeners } from 'node:events';
 import type { Socket } from 'node:net';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../runtime/clock.ts';
 import { Allowance, type Rate } from './allowance.ts';
 import {
   describeEndpoint,

@@ -1,7 +1,7 @@
 // Any switch that a program can flip.
 import { FALLBACKS } from '../../rules/routing/route.ts';
 import type { CommandSwitch } from '../config/switches.ts';
-import { quietWarnings } from '../log.ts';
+import { quietWarnings } from '../runtime/log.ts';
 import type { Connection } from '../monitor/connection.ts';
 import type { Facts } from '../programs/command.ts';
 import { Launcher } from '../programs/launcher.ts';

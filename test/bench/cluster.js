@@ -5,8 +5,8 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ask } from '../../dist/daemon/control/client.js';
-import { openCopy, readCopiedUntil } from '../../dist/state/copies.js';
-import { openDatabase } from '../../dist/state/database.js';
+import { openCopy, readCopiedUntil } from '../../dist/state/cluster/copies.js';
+import { openDatabase } from '../../dist/state/storage/database.js';
 import { answeringPoints, dir, launch, memoryMb, percentile, startNotrufd, until } from './stage.js';
 
 const [count = 10_000, events = 500_000] = process.argv.slice(2).map(Number);

@@ -2,9 +2,9 @@
 // The report on a year with 100 outages for each connection, journalled and imported.
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { openDatabase } from '../../dist/state/database.js';
+import { openDatabase } from '../../dist/state/storage/database.js';
 import { insertEvent } from '../../dist/state/events.js';
-import { execute } from '../../dist/state/statement.js';
+import { execute } from '../../dist/state/storage/statement.js';
 import { saveWatched } from '../../dist/state/watched.js';
 import { dir, file, measured } from './stage.js';
 

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { Agenda } from '../../daemon/clock.ts';
+import { Agenda } from '../../daemon/runtime/clock.ts';
 import { Transactions } from '../../daemon/sip/transactions.ts';
 import { KOELN } from '../support/pair.ts';
 import { PROXY, REDIRECT, Rig } from '../support/rig.ts';

@@ -1,6 +1,6 @@
 import { createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { openDatabase } from '../../state/database.ts';
+import { openDatabase } from '../../state/storage/database.ts';
 import { freePort, loopback } from '../support/loopback.ts';
 import { BONN, KOELN, pair } from '../support/pair.ts';
 import { sipPeer, type Received } from '../support/sip-peer.ts';

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
-import { openDatabase } from '../../state/database.ts';
+import { openDatabase } from '../../state/storage/database.ts';
 import { httpPair, httpSite } from '../support/http.ts';
 import { BONN, KOELN, pair } from '../support/pair.ts';
 import { sipPeer } from '../support/sip-peer.ts';

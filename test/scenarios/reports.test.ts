@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { openDatabase } from '../../state/database.ts';
+import { openDatabase } from '../../state/storage/database.ts';
 import { CALLS, Carrier, GW, OUTAGES, TRUNKS } from '../support/carrier.ts';
 import { pair } from '../support/pair.ts';
 import { launch } from '../support/processes.ts';

@@ -1,6 +1,6 @@
 // The built daemon with its HTTP server, and a client of its API.
 import { onTestFinished } from 'vitest';
-import { openDatabase } from '../../state/database.ts';
+import { openDatabase } from '../../state/storage/database.ts';
 import { createToken, type Role } from '../../state/tokens.ts';
 import { ask } from '../../daemon/control/client.ts';
 import { loopback } from './loopback.ts';

@@ -1,4 +1,4 @@
-import { Agenda, type Clock } from '../../daemon/clock.ts';
+import { Agenda, type Clock } from '../../daemon/runtime/clock.ts';
 
 /** A clock that moves only when told, from one deadline to the next. */
 export class VirtualClock implements Clock {

@@ -1,7 +1,7 @@
 // Probes and the redirect listener on a drachtio server.
 import { isDeepStrictEqual } from 'node:util';
 import { Failure } from '../../../rules/failure.ts';
-import type { Clock } from '../../clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { Config } from '../../config/config.ts';
 import type { DrachtioServer } from '../../config/engine.ts';
 import type { Core } from '../../core.ts';

@@ -1,6 +1,6 @@
 // Keeps a session with the drachtio server, and knows at every moment whether the server can be relied on.
 import { formatDuration } from '../../../rules/time.ts';
-import type { Clock, Timer } from '../../clock.ts';
+import type { Clock, Timer } from '../../runtime/clock.ts';
 import type { DrachtioServer } from '../../config/engine.ts';
 import { hostPort } from '../../sip/uri.ts';
 import { Session, type SessionOwner } from './session.ts';

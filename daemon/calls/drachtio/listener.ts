@@ -1,6 +1,6 @@
 // The redirect listener, for requests that a drachtio server hands over.
 import type { Core } from '../../core.ts';
-import { quietWarnings } from '../../log.ts';
+import { quietWarnings } from '../../runtime/log.ts';
 import { topVia } from '../../sip/fields.ts';
 import type { Endpoint } from '../../sip/flow.ts';
 import { parse, type Message } from '../../sip/message.ts';

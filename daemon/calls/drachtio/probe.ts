@@ -1,6 +1,6 @@
 // One OPTIONS probe (TR Notruf N6.1.1.1) through a drachtio server.
 import { messageOf } from '../../../rules/failure.ts';
-import type { Clock, Timer } from '../../clock.ts';
+import type { Clock, Timer } from '../../runtime/clock.ts';
 import type { ProbeOrder, ProbeResult, ProbeTarget, RunningProbe } from '../../engine.ts';
 import type { Addresses } from '../../probes/addresses.ts';
 import { faultIn } from '../../probes/options.ts';

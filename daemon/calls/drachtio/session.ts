@@ -1,7 +1,7 @@
 // One control connection to a drachtio server. It is never used again once it has ended.
 import type { Socket } from 'node:net';
 import { messageOf } from '../../../rules/failure.ts';
-import type { Clock } from '../../clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { DrachtioServer } from '../../config/engine.ts';
 import { describeSocketError } from '../../sip/flow.ts';
 import { createSrf, type RequestOptions, type Responder, type SrfMessage, type SrfResponse } from './srf.ts';

@@ -1,7 +1,7 @@
 // One INVITE to one hop, with the timers of TR Notruf N6.1.1.2.
 import { messageOf } from '../../../rules/failure.ts';
 import { STALL_MS, type Timings } from '../../../rules/monitoring/timings.ts';
-import type { Timer } from '../../clock.ts';
+import type { Timer } from '../../runtime/clock.ts';
 import type { ClientTransaction } from '../../sip/client-transaction.ts';
 import { describeEndpoint, type Flow, type Peer } from '../../sip/flow.ts';
 import type { Request, Response } from '../../sip/message.ts';

@@ -3,7 +3,7 @@ import type { Timings } from '../../../rules/monitoring/timings.ts';
 import type { Rule } from '../../../rules/routing/policies/policy.ts';
 import { reroutes } from '../../../rules/routing/reroute.ts';
 import { REDIRECT_CAUSE } from '../../../rules/routing/route.ts';
-import type { Timer } from '../../clock.ts';
+import type { Timer } from '../../runtime/clock.ts';
 import type { Path } from '../../monitor/path.ts';
 import type { Flow, Peer } from '../../sip/flow.ts';
 import type { Request, Response } from '../../sip/message.ts';

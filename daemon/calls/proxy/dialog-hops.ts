@@ -2,8 +2,8 @@
 // its Request-URI says. Mostly that is the neighbour, which the Record-Route already names and which is not kept here.
 import { callHash } from '../../../state/call-hash.ts';
 import { deleteDialogHops, insertDialogHop, type DialogHop } from '../../../state/dialogs.ts';
-import type { Store } from '../../../state/store.ts';
-import type { Clock } from '../../clock.ts';
+import type { Store } from '../../../state/storage/store.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import { listValues, parseAddress } from '../../sip/fields.ts';
 import type { Message, Request, Response } from '../../sip/message.ts';
 import { hostOf, hostPort, parseUri, portOf, type SipUri } from '../../sip/uri.ts';

@@ -1,5 +1,5 @@
 // One priority call's time in the queue.
-import type { Timer } from '../../clock.ts';
+import type { Timer } from '../../runtime/clock.ts';
 import { header } from '../../sip/message.ts';
 import { refusal, type Answer } from '../../sip/responses.ts';
 import type { Waiter } from '../queue.ts';

@@ -11,7 +11,7 @@ export function backupCommand(program: Command): void {
     .action(async (file: string, options: ConfigOption) => {
       const { stateDir } = await readLocation(options);
       await syncDaemon(stateDir);
-      (await import('../../../state/backup.ts')).backUp(stateDir, file);
+      (await import('../../../state/storage/backup.ts')).backUp(stateDir, file);
       console.log(`Wrote ${file}. To restore it, stop notrufd and copy it into an empty stateDir as notrufd.db.`);
     });
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { isoTime, localTime } from '../../../rules/time.ts';
 import { selectCalls } from '../../../state/calls.ts';
-import { select } from '../../../state/statement.ts';
+import { select } from '../../../state/storage/statement.ts';
 import { addListingOptions, readListing, sayIfCut, type ListingOptions } from '../listing.ts';
 import { printJson, table } from '../output.ts';
 import { withDatabase } from '../state.ts';

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { Failure } from '../../../rules/failure.ts';
 import { localTime } from '../../../rules/time.ts';
 import { selectEvents, type EventFilter, type Stored } from '../../../state/events.ts';
-import { select } from '../../../state/statement.ts';
+import { select } from '../../../state/storage/statement.ts';
 import { eventJson } from '../../event-json.ts';
 import { addListingOptions, readListing, sayIfCut, type ListingOptions } from '../listing.ts';
 import { printJson, table } from '../output.ts';

@@ -63,7 +63,7 @@ export function importCommands(program: Command): void {
     .action(async (id: number, options: ConfigOption) => {
       const { stateDir } = await readLocation(options);
       const { withImportLock } = await import('../../reports/imports/run.ts');
-      const { undoImport } = await import('../../../state/imports.ts');
+      const { undoImport } = await import('../../../state/reports/imports.ts');
       await withImportLock(stateDir, sayWaiting, (db) => undoImport(db, id));
       await announceChange(stateDir);
       console.log(`Import ${id} is undone.`);
@@ -142,7 +142,7 @@ async function showingProgress<Result>(
 
 async function showImports(options: ConfigOption & { readonly json?: true }): Promise<void> {
   const { stateDir, timeZone } = await readLocation(options);
-  const imports = await withDatabase(stateDir, (await import('../../../state/imports.ts')).listImports);
+  const imports = await withDatabase(stateDir, (await import('../../../state/reports/imports.ts')).listImports);
   if (options.json) {
     const time = (at: number | null): string | null => (at === null ? null : isoTime(at));
     const entries = imports.map(({ id, at, kind, source, author, began, ended, lines, skipped, files }) => {

@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander';
 import { Failure } from '../../../rules/failure.ts';
 import { isoTime, localTime } from '../../../rules/time.ts';
-import type { Database } from '../../../state/database.ts';
-import { select } from '../../../state/statement.ts';
+import type { Database } from '../../../state/storage/database.ts';
+import { select } from '../../../state/storage/statement.ts';
 import { createToken, revokeToken, ROLES, selectTokens, type Role } from '../../../state/tokens.ts';
 import { ask, NotRunning } from '../../control/client.ts';
 import { authorOf, authorOption, configOption, readConfig, readLocation, type ConfigOption } from '../options.ts';

@@ -5,7 +5,7 @@ import type { Core } from '../../core.ts';
 import type { Connection } from '../../monitor/connection.ts';
 import type { Path } from '../../monitor/path.ts';
 import { shownSince, shownState } from '../../monitor/shown-status.ts';
-import { slices } from '../../slices.ts';
+import { slices } from '../../runtime/slices.ts';
 
 type Services = Pick<Core, 'fleet' | 'watch' | 'alarms'>;
 

@@ -3,7 +3,7 @@ import { ROLES } from '../../../state/tokens.ts';
 import { Refusal } from '../refusal.ts';
 import { route, type RouteGroup } from '../route.ts';
 import { alarmSchema, durability } from '../schemas.ts';
-import { jsonList, jsonObject } from '../../slices.ts';
+import { jsonList, jsonObject } from '../../runtime/slices.ts';
 import { whenStored } from '../stored.ts';
 
 export const alarmRoutes: RouteGroup = (api) => {

@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
 import { fleetMetrics } from '../metrics/fleet.ts';
 import { publicRoute, route, type RouteGroup } from '../route.ts';
-import { pacedStream, turn } from '../../slices.ts';
+import { pacedStream, turn } from '../../runtime/slices.ts';
 
 export const metricsRoutes: RouteGroup = (api) => {
   async function* exposition(): AsyncGenerator<string> {

@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { describePolicy, type PolicyName } from '../../../rules/routing/policies/policy.ts';
 import { INSTANT_HINT, readInstant } from '../../../rules/routing/policies/time-period.ts';
 import type { Token } from '../../../state/tokens.ts';
-import { offThread } from '../../off-thread.ts';
+import { offThread } from '../../runtime/off-thread.ts';
 import { misfit } from '../../policies/shelf.ts';
 import type { Verified, verifyPolicy } from '../../policies/signature.ts';
 import { MAX_DOCUMENT_BYTES, StoreFull, type StoredPolicy } from '../../policies/stored.ts';

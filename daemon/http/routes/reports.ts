@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { FORMATS, LANGUAGES } from '../../../rules/reports/request.ts';
 import type { Token } from '../../../state/tokens.ts';
-import { offThread } from '../../off-thread.ts';
+import { offThread } from '../../runtime/off-thread.ts';
 import { produceReport, type ReportFile } from '../../reports/produce.ts';
 import { settingsOf } from '../../reports/settings.ts';
 import type { ownReport } from '../own-report.ts';
@@ -11,7 +11,7 @@ import { checkRoom, type Places } from '../places.ts';
 import { unavailable } from '../refusal.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
 import { several } from '../schemas.ts';
-import { byteStream } from '../../slices.ts';
+import { byteStream } from '../../runtime/slices.ts';
 import { unknownConnection } from '../view.ts';
 
 /** Reports are made one at a time. These limits leave room in the queue for the scheduled ones. */

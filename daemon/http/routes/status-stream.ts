@@ -4,7 +4,7 @@ import type { OpenAlarm } from '../../alerts/alarms.ts';
 import type { Core } from '../../core.ts';
 import { ROLES } from '../../../state/tokens.ts';
 import { route, type RouteGroup } from '../route.ts';
-import { SLICE, turn } from '../../slices.ts';
+import { SLICE, turn } from '../../runtime/slices.ts';
 import { message, type Stream } from '../streams.ts';
 import type { View } from '../view.ts';
 import { statusHead } from './status.ts';

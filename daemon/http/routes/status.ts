@@ -6,7 +6,7 @@ import { VERSION } from '../../version.ts';
 import { PROBES_KEPT } from '../round-trips.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
 import { alarmSchema, connectionParams, connectionSchema, time } from '../schemas.ts';
-import { jsonList, jsonObject } from '../../slices.ts';
+import { jsonList, jsonObject } from '../../runtime/slices.ts';
 import type { View } from '../view.ts';
 
 const clusterSchema = z.object({

@@ -1,9 +1,9 @@
 // Hands the paths' checks to their tools and the readings back, and tells when a tool is not watching.
 import { SILENCE_MS, type Reading } from '../../../rules/monitoring/transport-level.ts';
-import type { Timer } from '../../clock.ts';
+import type { Timer } from '../../runtime/clock.ts';
 import type { CheckConfig } from '../../config/checks.ts';
 import type { Core } from '../../core.ts';
-import { quietWarnings } from '../../log.ts';
+import { quietWarnings } from '../../runtime/log.ts';
 import type { PathCheck } from '../../monitor/path-check.ts';
 import { CheckAlarms, type Watched } from './check-alarms.ts';
 import type { News } from './thread.ts';

@@ -3,7 +3,7 @@ import { messageOf } from '../../../rules/failure.ts';
 import type { AlarmName } from '../../../rules/monitoring/alarms.ts';
 import { judgeBattery, judgeSpace, type Verdict } from '../../../rules/monitoring/host.ts';
 import { STALL_MS } from '../../../rules/monitoring/timings.ts';
-import type { Timer } from '../../clock.ts';
+import type { Timer } from '../../runtime/clock.ts';
 import type { Core } from '../../core.ts';
 import { HOST } from '../checks/tool.ts';
 import type { HostReading } from './read.ts';

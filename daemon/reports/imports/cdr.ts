@@ -6,7 +6,7 @@ import { emergencyNumber } from '../../../rules/reports/tdm-calls.ts';
 import { HOUR_MS } from '../../../rules/time-units.ts';
 import { timeReader, type ParsedTime } from '../../../rules/time.ts';
 import { callHash } from '../../../state/call-hash.ts';
-import type { PendingImport } from '../../../state/imports.ts';
+import type { PendingImport } from '../../../state/reports/imports.ts';
 import { suggest } from '../../config/fields.ts';
 import type { CdrSource } from '../../config/reports.ts';
 import type { Settings } from '../settings.ts';

@@ -7,7 +7,7 @@ import { ALWAYS, subtract, union, type Span } from '../../../rules/reports/inter
 import type { ConnectionRecord } from '../../../rules/reports/records.ts';
 import { MAX_NOTE } from '../../../rules/reports/records.ts';
 import { compileTimeFormat, localTime, parseDay, timeReader, type ParsedTime } from '../../../rules/time.ts';
-import type { PendingImport } from '../../../state/imports.ts';
+import type { PendingImport } from '../../../state/reports/imports.ts';
 import { suggest } from '../../config/fields.ts';
 import { gatherRecords } from '../gather.ts';
 import type { Settings } from '../settings.ts';

@@ -4,9 +4,9 @@ import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, Failure, messageOf } from '../../../rules/failure.ts';
 import type { ParsedTime } from '../../../rules/time.ts';
-import { openDatabase, type Database } from '../../../state/database.ts';
-import { stampOf } from '../../../state/imported-files.ts';
-import { PendingImport, sweepImports, tryImportLock, type ImportKind } from '../../../state/imports.ts';
+import { openDatabase, type Database } from '../../../state/storage/database.ts';
+import { stampOf } from '../../../state/reports/imported-files.ts';
+import { PendingImport, sweepImports, tryImportLock, type ImportKind } from '../../../state/reports/imports.ts';
 import { describeFileError } from '../../text-file.ts';
 import { misfit, readTable, type RowTaker, type Table, type TableShape } from './table-file.ts';
 

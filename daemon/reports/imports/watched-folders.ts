@@ -2,9 +2,9 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf } from '../../../rules/failure.ts';
-import { selectImportedFiles, stampOf } from '../../../state/imported-files.ts';
+import { selectImportedFiles, stampOf } from '../../../state/reports/imported-files.ts';
 import type { Core } from '../../core.ts';
-import { offThread } from '../../off-thread.ts';
+import { offThread } from '../../runtime/off-thread.ts';
 import { describeFileError } from '../../text-file.ts';
 import { settingsOf } from '../settings.ts';
 import type { importEach } from './cdr.ts';

@@ -2,7 +2,7 @@
 // to read, and is read twice a second.
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../../rules/failure.ts';
-import type { Timer } from '../../clock.ts';
+import type { Timer } from '../../runtime/clock.ts';
 import type { KamailioSwitch } from '../../config/switches.ts';
 import type { Connection } from '../../monitor/connection.ts';
 import { formatUri } from '../../sip/uri.ts';

@@ -14,7 +14,7 @@ import { Journal } from '../../../daemon/journal.ts';
 import type { Notice } from '../../../rules/alerting/notice.ts';
 import { selectEvents } from '../../../state/events.ts';
 import { MIGRATIONS } from '../../../state/migrations/index.ts';
-import { execute, select, type Query, type Statement } from '../../../state/statement.ts';
+import { execute, select, type Query, type Statement } from '../../../state/storage/statement.ts';
 import { scratchDir } from '../../support/processes.ts';
 import { VirtualClock } from '../../support/virtual-clock.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { selectCalls } from '../../../state/calls.ts';
-import { select } from '../../../state/statement.ts';
+import { select } from '../../../state/storage/statement.ts';
 import { ring, takesCalls, threeCities } from '../../support/answering.ts';
 import { CIRCLE, MULTIPART, multipart, pidf } from '../../support/calls.ts';
 import { KOELN } from '../../support/pair.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { selectCalls } from '../../../state/calls.ts';
-import { select } from '../../../state/statement.ts';
+import { select } from '../../../state/storage/statement.ts';
 import { takesCalls } from '../../support/answering.ts';
 import { BINARY_BODY, PRECIOUS_HEADERS } from '../../support/invite.ts';
 import { BONN, KOELN } from '../../support/pair.ts';

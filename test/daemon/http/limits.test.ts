@@ -7,7 +7,7 @@ import { scanEvents, STRETCH } from '../../../daemon/http/event-scan.ts';
 import { checkRoom } from '../../../daemon/http/places.ts';
 import { selectEvents } from '../../../state/events.ts';
 import { MIGRATIONS } from '../../../state/migrations/index.ts';
-import { select } from '../../../state/statement.ts';
+import { select } from '../../../state/storage/statement.ts';
 
 test('a full server closes the longest unused connection of whoever holds the most', async () => {
   const server = createServer().listen(0, '127.0.0.1');

@@ -4,7 +4,7 @@ import { connect, type AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { PROBES_KEPT, RoundTrips } from '../../../daemon/http/round-trips.ts';
-import { jsonList, jsonObject, SLICE } from '../../../daemon/slices.ts';
+import { jsonList, jsonObject, SLICE } from '../../../daemon/runtime/slices.ts';
 import { STALL_MS, Stream } from '../../../daemon/http/streams.ts';
 import { VirtualClock } from '../../support/virtual-clock.ts';
 

@@ -8,8 +8,8 @@ import { gatherAvailability, gatherTdm } from '../../../daemon/reports/gather.ts
 import { importCdr } from '../../../daemon/reports/imports/cdr.ts';
 import { importOutages } from '../../../daemon/reports/imports/outages.ts';
 import { settingsOf } from '../../../daemon/reports/settings.ts';
-import { openDatabase } from '../../../state/database.ts';
-import { undoImport } from '../../../state/imports.ts';
+import { openDatabase } from '../../../state/storage/database.ts';
+import { undoImport } from '../../../state/reports/imports.ts';
 import { CALLS, Carrier, GW, OUTAGES, TRUNKS } from '../../support/carrier.ts';
 
 const now = Date.parse('2026-10-30');

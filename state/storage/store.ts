@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { Failure, messageOf } from '../rules/failure.ts';
+import { Failure, messageOf } from '../../rules/failure.ts';
 import type { Query, Statement } from './statement.ts';
 import type { Job, Reply } from './store-thread.ts';
 

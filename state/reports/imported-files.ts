@@ -1,4 +1,4 @@
-import type { Query } from './statement.ts';
+import type { Query } from '../storage/statement.ts';
 
 /** Changes whenever the file does. */
 export function stampOf({ size, mtimeMs }: { size: number; mtimeMs: number }): string {

@@ -1,7 +1,7 @@
 // Copies of the other nodes' records. Each is a database like our own, so whatever reads ours can read theirs.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { openDatabase, type Database } from './database.ts';
+import { openDatabase, type Database } from '../storage/database.ts';
 
 export interface CopyName {
   readonly node: string;

@@ -1,11 +1,11 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { noteKey } from '../../rules/cluster/decisions.ts';
-import { openDatabase } from '../../state/database.ts';
-import { saveDecision, selectOwnEvents } from '../../state/decisions.ts';
-import { insertEvent } from '../../state/events.ts';
-import { readOperatorWords } from '../../state/remarks.ts';
-import { execute, select } from '../../state/statement.ts';
-import { scratchDir } from '../support/processes.ts';
+import { noteKey } from '../../../rules/cluster/decisions.ts';
+import { openDatabase } from '../../../state/storage/database.ts';
+import { saveDecision, selectOwnEvents } from '../../../state/cluster/decisions.ts';
+import { insertEvent } from '../../../state/events.ts';
+import { readOperatorWords } from '../../../state/reports/remarks.ts';
+import { execute, select } from '../../../state/storage/statement.ts';
+import { scratchDir } from '../../support/processes.ts';
 
 function journal(...drafts: object[]) {
   const db = openDatabase(scratchDir());

@@ -1,6 +1,6 @@
 // Runs one exported function on a thread of its own, so that long work delays no call and no probe.
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
-import { Failure } from '../rules/failure.ts';
+import { Failure } from '../../rules/failure.ts';
 
 interface Order {
   readonly offThread: { readonly module: string; readonly name: string; readonly args: unknown[] };

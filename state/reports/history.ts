@@ -1,9 +1,9 @@
 // Reads what the availability report needs: the journal in brief, and the imported outages.
-import type { ConnectionType } from '../rules/monitoring/changes.ts';
-import { STEP_KINDS, type JournalExtract, type Step } from '../rules/reports/history.ts';
-import { toSecond, type Span } from '../rules/reports/intervals.ts';
-import type { Imported } from '../rules/reports/records.ts';
-import type { Database } from './database.ts';
+import type { ConnectionType } from '../../rules/monitoring/changes.ts';
+import { STEP_KINDS, type JournalExtract, type Step } from '../../rules/reports/history.ts';
+import { toSecond, type Span } from '../../rules/reports/intervals.ts';
+import type { Imported } from '../../rules/reports/records.ts';
+import type { Database } from '../storage/database.ts';
 
 export const LANDED = `import IN (SELECT id FROM imports WHERE state = 'landed')`;
 

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { Failure, messageOf } from '../rules/failure.ts';
-import { MIGRATIONS } from './migrations/index.ts';
+import { Failure, messageOf } from '../../rules/failure.ts';
+import { MIGRATIONS } from '../migrations/index.ts';
 
 export type Database = Sqlite.Database;
 

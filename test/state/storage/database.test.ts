@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
-import { databasePath, openDatabase } from '../../state/database.ts';
-import { insertEvent, selectEvents } from '../../state/events.ts';
-import { MIGRATIONS } from '../../state/migrations/index.ts';
-import { execute, select } from '../../state/statement.ts';
-import { scratchDir } from '../support/processes.ts';
+import { databasePath, openDatabase } from '../../../state/storage/database.ts';
+import { insertEvent, selectEvents } from '../../../state/events.ts';
+import { MIGRATIONS } from '../../../state/migrations/index.ts';
+import { execute, select } from '../../../state/storage/statement.ts';
+import { scratchDir } from '../../support/processes.ts';
 
 const EVENT = { at: 1, kind: 'added', connection: 'a', cause: 'configured', author: null, detail: { type: 1 } };
 

@@ -1,8 +1,8 @@
 // The decisions that a node holds, and its place in its own journal.
-import type { Decision } from '../rules/cluster/decisions.ts';
-import type { JournalEvent } from '../rules/monitoring/changes.ts';
-import { readEvents } from './events.ts';
-import type { Query, Statement } from './statement.ts';
+import type { Decision } from '../../rules/cluster/decisions.ts';
+import type { JournalEvent } from '../../rules/monitoring/changes.ts';
+import { readEvents } from '../events.ts';
+import type { Query, Statement } from '../storage/statement.ts';
 
 export interface LedgerState {
   readonly entered: number;

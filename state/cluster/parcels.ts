@@ -1,6 +1,6 @@
 // A node's records, packed piece by piece for another node's copy. Parcels wait in etcd: members may only be added.
-import type { Database } from './database.ts';
-import type { Value } from './statement.ts';
+import type { Database } from '../storage/database.ts';
+import type { Value } from '../storage/statement.ts';
 
 /** A row by its number and its time. The time tells it from one that took its number after a restore. */
 type Mark = readonly [number: number, at: number];

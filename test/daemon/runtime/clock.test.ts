@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Agenda, systemClock } from '../../daemon/clock.ts';
+import { Agenda, systemClock } from '../../../daemon/runtime/clock.ts';
 
 test('tasks run by deadline and then by arrival, and cancelled ones are gone at once', () => {
   fc.assert(

@@ -1,7 +1,7 @@
 // Reads what the location report needs from the daemon's own call records.
-import type { Span } from '../rules/reports/intervals.ts';
-import type { LocatedCall } from '../rules/reports/location.ts';
-import type { Database } from './database.ts';
+import type { Span } from '../../rules/reports/intervals.ts';
+import type { LocatedCall } from '../../rules/reports/location.ts';
+import type { Database } from '../storage/database.ts';
 
 /** In order of time, and never all in memory. */
 export function readLocatedCalls(db: Database, { began, ended }: Span): Iterable<LocatedCall> {

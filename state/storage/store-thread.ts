@@ -1,7 +1,7 @@
 // The thread behind `Store`. It alone waits for the disk.
 import { parentPort, workerData } from 'node:worker_threads';
 import type Sqlite from 'better-sqlite3';
-import { codeOf, messageOf } from '../rules/failure.ts';
+import { codeOf, messageOf } from '../../rules/failure.ts';
 import { openDatabase, type Database } from './database.ts';
 import { openDespiteDisk } from './failed-disk.ts';
 import type { Statement } from './statement.ts';

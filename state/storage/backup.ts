@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { Failure, messageOf } from '../rules/failure.ts';
+import { Failure, messageOf } from '../../rules/failure.ts';
 import { openAsItIs } from './database.ts';
 import { syncPath } from './sync-path.ts';
 

@@ -3,10 +3,10 @@
 import { lchownSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { codeOf, Failure } from '../rules/failure.ts';
-import type { Span } from '../rules/reports/intervals.ts';
-import type { Database } from './database.ts';
-import type { Value } from './statement.ts';
+import { codeOf, Failure } from '../../rules/failure.ts';
+import type { Span } from '../../rules/reports/intervals.ts';
+import type { Database } from '../storage/database.ts';
+import type { Value } from '../storage/statement.ts';
 
 export type ImportKind = 'outages' | 'cdr';
 

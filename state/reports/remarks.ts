@@ -1,14 +1,14 @@
 // What people add to the reports. It goes into the journal, which keeps who said what and when.
-import { compareDecisions, noteKey } from '../rules/cluster/decisions.ts';
-import { addTo } from '../rules/grouping.ts';
-import type { EventOf } from '../rules/monitoring/changes.ts';
-import { toSecond } from '../rules/reports/intervals.ts';
-import type { Remark } from '../rules/reports/records.ts';
-import type { OperatorWords } from '../rules/reports/tdm.ts';
-import type { Database } from './database.ts';
-import { selectNoteDecisions } from './decisions.ts';
-import { selectEvents } from './events.ts';
-import { select } from './statement.ts';
+import { compareDecisions, noteKey } from '../../rules/cluster/decisions.ts';
+import { addTo } from '../../rules/grouping.ts';
+import type { EventOf } from '../../rules/monitoring/changes.ts';
+import { toSecond } from '../../rules/reports/intervals.ts';
+import type { Remark } from '../../rules/reports/records.ts';
+import type { OperatorWords } from '../../rules/reports/tdm.ts';
+import type { Database } from '../storage/database.ts';
+import { selectNoteDecisions } from '../cluster/decisions.ts';
+import { selectEvents } from '../events.ts';
+import { select } from '../storage/statement.ts';
 
 export interface RemarkDetails {
   'outage-note': Omit<Remark, 'at'> & { readonly outageAt: number };

@@ -2,7 +2,7 @@
 import { copyFileSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { codeOf } from '../rules/failure.ts';
+import { codeOf } from '../../rules/failure.ts';
 import { databasePath, openDatabase, type Database } from './database.ts';
 
 /** A folder that we may not write to is a mistake of set-up, not among these. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { codeOf, Failure, messageOf } from '../rules/failure.ts';
+import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
 import { createStateDir } from './database.ts';
 import { diskHasFailed } from './failed-disk.ts';
 

@@ -1,8 +1,8 @@
 // Reads what the TDM report needs: the imported calls and the daemon's own.
-import type { Span } from '../rules/reports/intervals.ts';
-import type { CallRecord } from '../rules/reports/tdm-calls.ts';
-import { HOUR_MS } from '../rules/time-units.ts';
-import type { Database } from './database.ts';
+import type { Span } from '../../rules/reports/intervals.ts';
+import type { CallRecord } from '../../rules/reports/tdm-calls.ts';
+import { HOUR_MS } from '../../rules/time-units.ts';
+import type { Database } from '../storage/database.ts';
 import { LANDED } from './history.ts';
 
 /** In order of time, and never all in memory. */

@@ -1,13 +1,13 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { readCallRecords } from '../../state/call-records.ts';
-import { readCopiedUntil } from '../../state/copies.ts';
-import { openDatabase } from '../../state/database.ts';
-import { insertEvent } from '../../state/events.ts';
-import { PendingImport, undoImport } from '../../state/imports.ts';
-import { packParcel, readPosition, START, unpackParcel } from '../../state/parcels.ts';
-import { execute } from '../../state/statement.ts';
-import { saveWatched } from '../../state/watched.ts';
-import { scratchDir } from '../support/processes.ts';
+import { readCallRecords } from '../../../state/reports/call-records.ts';
+import { readCopiedUntil } from '../../../state/cluster/copies.ts';
+import { openDatabase } from '../../../state/storage/database.ts';
+import { insertEvent } from '../../../state/events.ts';
+import { PendingImport, undoImport } from '../../../state/reports/imports.ts';
+import { packParcel, readPosition, START, unpackParcel } from '../../../state/cluster/parcels.ts';
+import { execute } from '../../../state/storage/statement.ts';
+import { saveWatched } from '../../../state/watched.ts';
+import { scratchDir } from '../../support/processes.ts';
 
 function database() {
   const db = openDatabase(scratchDir());

@@ -1,6 +1,6 @@
 // What all changes that people make have in common: each has an author, holds at once, and is confirmed once on disk.
-import { Failure, messageOf } from '../../rules/failure.ts';
-import type { Store } from '../../state/store.ts';
+import { Failure, messageOf } from '../rules/failure.ts';
+import type { Store } from '../state/storage/store.ts';
 
 const MAX_AUTHOR = 200;
 

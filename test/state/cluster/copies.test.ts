@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { awaitCopies } from '../../state/copies.ts';
-import { openDatabase } from '../../state/database.ts';
-import { insertEvent } from '../../state/events.ts';
-import { execute } from '../../state/statement.ts';
-import { scratchDir } from '../support/processes.ts';
+import { awaitCopies } from '../../../state/cluster/copies.ts';
+import { openDatabase } from '../../../state/storage/database.ts';
+import { insertEvent } from '../../../state/events.ts';
+import { execute } from '../../../state/storage/statement.ts';
+import { scratchDir } from '../../support/processes.ts';
 
 function journal(events: Record<string, number>) {
   const db = openDatabase(scratchDir());
