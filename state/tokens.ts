@@ -27,7 +27,7 @@ interface TokenDetails {
   'token-revoked': Pick<Grant, 'name'>;
 }
 
-interface Act {
+export interface Act {
   readonly at: number;
   readonly author: string;
 }

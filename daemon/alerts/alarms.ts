@@ -99,6 +99,12 @@ export class Alarms {
     return this.#byCondition.get(conditionKey(condition))?.alarm;
   }
 
+  /** Whether it is so now. The alarm of a condition that flaps stays open for longer. */
+  present(condition: Condition): boolean {
+    const slot = this.#byCondition.get(conditionKey(condition));
+    return slot !== undefined && !slot.hold;
+  }
+
   /** Takes over an acknowledgement that was given on another node. */
   adopt(id: string, acknowledged: Acknowledged, decidedOn: string): void {
     const slot = this.#byId.get(id);

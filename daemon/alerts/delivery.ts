@@ -2,7 +2,7 @@
 import { raisedNotice, type Notice } from '../../rules/alerting/notice.ts';
 import { isFailing, nextInPace, retryDelay, type Trouble } from '../../rules/alerting/retries.ts';
 import { messageOf } from '../../rules/failure.ts';
-import type { AlarmDetails } from '../../rules/monitoring/alarms.ts';
+import { conditionKey } from '../../rules/monitoring/alarms.ts';
 import type { Entry } from '../../state/outbox.ts';
 import type { Timer } from '../runtime/clock.ts';
 import type { ReceiverConfig } from '../config/alerts.ts';
@@ -10,7 +10,7 @@ import type { Core } from '../core.ts';
 import type { Progress } from './attempt.ts';
 import type { Backlog } from './backlog.ts';
 import type { Courier } from './courier.ts';
-import type { Route } from './outbox.ts';
+import type { OutboxDetails, Route } from './outbox.ts';
 import { RECEIVER_KINDS, type Habits } from './receivers/index.ts';
 import type { Outcome } from './receivers/sender.ts';
 
@@ -134,11 +134,21 @@ export class Delivery {
         .flatMap((alarm) => (alarms.outbox.tells(this.receiver.name, alarm) ? [alarm.id] : []));
       return this.#deliver([]);
     }
-    if (entries.length > 0) return this.#deliver(entries);
+    return entries.length > 0 ? this.#deliver(entries) : this.#refresh();
+  }
+
+  /** Sends the next of the open alarms again. Undefined when this round is over. */
+  async #refresh(): Promise<Outcome | undefined> {
+    const { alarms } = this.#core;
     // Only behind an empty backlog is what is open also what the receiver has been told.
     while (this.backlog.size === 0 && this.#stale.length > 0) {
-      const open = this.#stale.splice(0, batch).flatMap((id) => alarms.find(id) ?? []);
-      if (open.length > 0) return (await this.#send(open.map(raisedNotice))).outcome;
+      const open = this.#stale.splice(0, this.#habits.batch).flatMap((id) => alarms.find(id) ?? []);
+      if (open.length === 0) continue;
+      const { taken, outcome } = await this.#send(open.map(raisedNotice));
+      // The rejection of this one was told of when it was raised.
+      const rejected = outcome.kind === 'rejected';
+      this.#stale.unshift(...open.slice(rejected ? 1 : taken).map(({ id }) => id));
+      if (!rejected) return outcome;
     }
     return undefined;
   }
@@ -151,8 +161,7 @@ export class Delivery {
     const rejected = new Map<string, Entry>();
     let outcome: Outcome | undefined;
     for (const entry of await this.backlog.peek(LOOKAHEAD)) {
-      const { alarm, connection, subject } = entry.notice;
-      const condition = [alarm, connection, subject].join();
+      const condition = conditionKey(entry.notice);
       if (rejected.has(condition)) continue;
       outcome = await this.#deliver([entry]);
       if (outcome.kind !== 'rejected') break;
@@ -173,7 +182,7 @@ export class Delivery {
     const receiver = this.receiver.name;
     const cause = `receiver ${receiver} takes other notices but not this one (${problem}), so it is given up: ${text}`;
     const detail = { receiver, notice: id };
-    this.#core.journal.record<AlarmDetails>({ kind: 'notice-rejected', connection, cause, detail });
+    this.#core.journal.record<OutboxDetails>({ kind: 'notice-rejected', connection, cause, detail });
     this.backlog.remove([entry]);
   }
 
@@ -186,10 +195,14 @@ export class Delivery {
     return outcome;
   }
 
+  /** A message that is rejected is halved until it is taken or has one notice: its size may be all that is wrong. */
   async #send(notices: readonly Notice[]): Promise<Progress> {
     if (this.#stopped) return { taken: 0, outcome: { kind: 'failed', problem: 'delivery has stopped' } };
     const { pace, singly } = this.#habits;
     const { taken, outcome } = await this.#courier.send(notices);
+    if (outcome.kind === 'rejected' && !singly && notices.length > 1) {
+      return this.#send(notices.slice(0, Math.ceil(notices.length / 2)));
+    }
     const tell = (some: readonly Notice[], how: Outcome): void => this.#listeners.forEach((each) => each(some, how));
     const delivered = outcome.kind === 'delivered';
     if (taken > 0) tell(notices.slice(0, taken), delivered ? outcome : { kind: 'delivered' });

@@ -1,8 +1,7 @@
 // Notices on their way to the receivers. Each is written in the transaction of the change that it tells of.
-import { createHash } from 'node:crypto';
 import { changeHearing, hears, type Hearing, type Told } from '../../rules/alerting/audience.ts';
 import { raisedNotice, type Notice } from '../../rules/alerting/notice.ts';
-import type { AlarmDetails, OpenAlarm } from '../../rules/monitoring/alarms.ts';
+import type { OpenAlarm } from '../../rules/monitoring/alarms.ts';
 import type { EventOf } from '../../rules/monitoring/changes.ts';
 import type { Database } from '../../state/storage/database.ts';
 import { selectEvents } from '../../state/events.ts';
@@ -11,6 +10,8 @@ import { select } from '../../state/storage/statement.ts';
 import type { ReceiverConfig } from '../config/alerts.ts';
 import type { Core } from '../core.ts';
 import { Backlog, PAGE } from './backlog.ts';
+import { destinationOf } from './destination.ts';
+import { RECEIVER_KINDS } from './receivers/index.ts';
 
 /**
  * A notice waits for its commit, or a crash could make us tell the same thing under a new id. It waits no longer than
@@ -20,9 +21,13 @@ const COMMIT_WAIT_MS = 200;
 
 type Services = Pick<Core, 'clock' | 'store' | 'journal'>;
 
-interface OutboxDetails {
+export interface OutboxDetails {
   'receiver-configured': Hearing;
+  'receiver-removed': { readonly receiver: string; readonly undelivered: number };
+  'notice-rejected': { readonly receiver: string; readonly notice: string };
 }
+
+type Configured = Extract<EventOf<OutboxDetails>, { kind: 'receiver-configured' }>;
 
 export interface Route {
   readonly receiver: ReceiverConfig;
@@ -44,7 +49,7 @@ export class Outbox {
       this.#backlogs.set(stored.name, new Backlog(core.store, stored));
       this.#seq = Math.max(this.#seq, stored.lastSeq);
     }
-    for (const { detail } of select(db, selectEvents<EventOf<OutboxDetails>>({ kinds: ['receiver-configured'] }))) {
+    for (const { detail } of select(db, selectEvents<Configured>({ kinds: ['receiver-configured'] }))) {
       if (this.#backlogs.has(detail.receiver)) this.#hearings.set(detail.receiver, detail);
     }
   }
@@ -123,22 +128,11 @@ export class Outbox {
     this.#backlogs.delete(receiver);
     this.#core.store.write(...deleteReceiver(receiver));
     const cause = `receiver ${receiver} is no longer in the configuration; notices never delivered: ${undelivered}`;
-    this.#core.journal.record<AlarmDetails>({ kind: 'receiver-removed', cause, detail: { receiver, undelivered } });
+    this.#core.journal.record<OutboxDetails>({ kind: 'receiver-removed', cause, detail: { receiver, undelivered } });
   }
 }
 
-/** Too short to tell anything of a key in the URL. */
-function destinationOf(config: ReceiverConfig): string {
-  const url = 'url' in config ? new URL(config.url) : undefined;
-  const place = 'host' in config ? [config.host, config.port] : [url?.origin, url?.pathname, url?.search];
-  const mailboxes = 'to' in config ? config.to.toSorted() : [];
-  return createHash('sha256')
-    .update(JSON.stringify([config.kind, place, mailboxes]))
-    .digest('hex')
-    .slice(0, 6);
-}
-
-/** Alertmanager repeats by its own rules. Behind a backlog, repeats would only pile up. */
+/** One that is kept refreshed repeats by its own rules. Behind a backlog, repeats would only pile up. */
 function takesRepeats({ receiver, backlog }: Route): boolean {
-  return receiver.kind !== 'alertmanager' && !backlog.blocked && backlog.size < PAGE;
+  return RECEIVER_KINDS[receiver.kind].refreshEvery === undefined && !backlog.blocked && backlog.size < PAGE;
 }

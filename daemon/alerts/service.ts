@@ -2,14 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Core, StartService } from '../core.ts';
 import { jsonList, jsonObject, pacedStream } from '../runtime/slices.ts';
-import { alarmJson, type OpenAlarm } from './alarms.ts';
+import { acknowledgeAll } from './acknowledging.ts';
+import { alarmJson } from './alarms.ts';
 import { CertificateWatch, configuredCertificates } from './certificates.ts';
 import { Courier } from './courier.ts';
 import { Delivery } from './delivery.ts';
 import { watchQuality } from './quality-watch.ts';
 import { sendTestAlarm } from './test-alarm.ts';
-
-const ACKS_PER_COMMIT = 200;
 
 export interface ReceiverStatus {
   readonly name: string;
@@ -42,9 +41,11 @@ export const startAlerts: StartService = (core) => {
 
   const by = z.string();
   control.handle('alarms', z.unknown(), () => jsonObject(status(), { alarms: jsonList(alarms.open(), alarmJson) }));
-  control.handle('ack', z.object({ ids: z.array(z.string()), by }), async (args) =>
-    pacedStream(jsonList(await acknowledge(core, args.ids, args.by), alarmJson)),
-  );
+  // Without `ids` it means all, which may be more than fit into a command.
+  control.handle('ack', z.object({ ids: z.array(z.string()).optional(), by }), async (args) => {
+    const ids = args.ids ?? alarms.open().map(({ id }) => id);
+    return pacedStream(jsonList(await acknowledgeAll(alarms, ids, args.by), alarmJson));
+  });
   control.handle('test-alarm', z.object({ by }), (args) => sendTestAlarm(core, deliveries, args.by));
 
   function status(): AlertsStatus {
@@ -91,16 +92,4 @@ function clearOrphans({ alarms, fleet, config }: Core): void {
     if (alarm !== 'poor-quality') return false;
     return !fleet.connection(connection ?? '')?.paths.some((path) => path.config.name === subject);
   });
-}
-
-/** Returns the alarms as they are then. One that was cleared meanwhile needs no acknowledgement, and is left out. */
-async function acknowledge({ alarms }: Core, ids: readonly string[], by: string): Promise<OpenAlarm[]> {
-  const done: OpenAlarm[] = [];
-  for (let start = 0; start < ids.length; start += ACKS_PER_COMMIT) {
-    const open = ids.slice(start, start + ACKS_PER_COMMIT).filter((id) => alarms.find(id));
-    const stored = Promise.all(open.map((id) => alarms.acknowledge(id, by)));
-    done.push(...open.flatMap((id) => alarms.find(id) ?? []));
-    await stored;
-  }
-  return done;
 }

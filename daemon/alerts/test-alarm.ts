@@ -1,6 +1,7 @@
 // A test alarm takes the way of a real one: journal, outbox, receivers.
 import { randomBytes } from 'node:crypto';
 import { Failure } from '../../rules/failure.ts';
+import { checkAuthor } from '../confirm-stored.ts';
 import type { Core } from '../core.ts';
 import type { Delivery } from './delivery.ts';
 
@@ -19,6 +20,7 @@ export function sendTestAlarm(
   deliveries: readonly Delivery[],
   by: string,
 ): Promise<TestResult[]> {
+  checkAuthor(by);
   if (deliveries.length === 0) throw new Failure('there is no receiver to test; add one under `alerts`, and reload');
   const condition = { alarm: 'test', subject: randomBytes(4).toString('hex') } as const;
   alarms.set(condition, `a test alarm, sent by ${by}; nothing is wrong`);

@@ -1,9 +1,9 @@
 // `alarms`: when they are raised and repeated. `alerts`: who is told.
-import { createHash } from 'node:crypto';
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import { SEVERITIES } from '../../rules/monitoring/alarms.ts';
 import { DAY_MS, MINUTE_MS } from '../../rules/time-units.ts';
+import { defaultName } from '../alerts/destination.ts';
 import { parseUri } from '../sip/uri.ts';
 import type { Config } from './config.ts';
 import { duration, field, flag, identifier, integer, list, oneOf, section, text } from './fields.ts';
@@ -108,21 +108,12 @@ function receiverSchema(dir: string) {
   );
 }
 
-type Given = z.output<ReturnType<typeof receiverSchema>>;
-export type ReceiverConfig = Given & { readonly name: string };
-export type ReceiverOf<Kind extends Given['kind']> = Extract<ReceiverConfig, { kind: Kind }>;
+export type GivenReceiver = z.output<ReturnType<typeof receiverSchema>>;
+export type ReceiverConfig = GivenReceiver & { readonly name: string };
+export type ReceiverOf<Kind extends ReceiverConfig['kind']> = Extract<ReceiverConfig, { kind: Kind }>;
 
-/** The backlog is kept under the name, so the default depends on the destination and not on the place in the list. */
-function named(given: Given): ReceiverConfig {
-  const url = 'url' in given ? new URL(given.url) : undefined;
-  const host = 'host' in given ? given.host : url?.hostname;
-  const destination =
-    'url' in given
-      ? [url?.origin, url?.pathname, url?.search]
-      : [host, given.port, given.kind === 'email' ? given.to.toSorted() : given.user];
-  const mark = createHash('sha256').update(JSON.stringify(destination)).digest('hex').slice(0, 6);
-  const place = (host ?? '').replace(/[^\w.-]/g, '').slice(0, 40);
-  return { ...given, name: given.name ?? `${given.kind}-${place}-${mark}` };
+function named(given: GivenReceiver): ReceiverConfig {
+  return { ...given, name: given.name ?? defaultName(given) };
 }
 
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
@@ -141,8 +132,13 @@ export function checkAlerts({ alerts }: Config, findings: Findings): void {
       findings.error(['alerts', index], `${receiver.name} is already on line ${line}; give each receiver its own name`);
     }
     for (const mistake of mistakesOf(receiver)) if (mistake) findings.error(['alerts', index], mistake);
-    if ('url' in receiver && receiver.ca !== undefined && receiver.url.startsWith('http:')) {
+    if (!('url' in receiver)) return;
+    const { protocol, username, password } = new URL(receiver.url);
+    if (receiver.ca !== undefined && protocol === 'http:') {
       findings.warning(['alerts', index, 'ca'], 'ca is set, but the URL is not secured; write it with https://');
+    }
+    if (receiver.token !== undefined && username + password !== '') {
+      findings.warning(['alerts', index, 'token'], "token is sent in place of the URL's user and password; drop one");
     }
   });
 }

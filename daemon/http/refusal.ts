@@ -1,5 +1,6 @@
 // Every error leaves as { error, message }.
-import { STATUS_CODES } from 'node:http';
+import { maxHeaderSize, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
 import type { FastifyReply } from 'fastify';
 import { codeOf, Failure } from '../../rules/failure.ts';
 
@@ -19,6 +20,7 @@ const REWORDED: Readonly<Record<string, string>> = {
   FST_ERR_CTP_BODY_TOO_LARGE: 'the body is larger than this route takes',
   FST_ERR_CTP_INVALID_MEDIA_TYPE: 'send the body as JSON, with the header Content-Type: application/json',
   FST_ERR_BAD_URL: 'the path has a malformed %-escape',
+  FST_ERR_MAX_PARAM_LENGTH: 'the id in the path is longer than any that exists',
 };
 
 /** Undefined for a fault of our own. */
@@ -34,9 +36,27 @@ export function unavailable(error: unknown): never {
   throw error instanceof Failure ? new Refusal(503, error.message) : error;
 }
 
-export function refuse(reply: FastifyReply, { status, message, retryAfter }: Refusal): void {
+function bodyOf({ status, message }: Refusal): { error: string; message: string } {
+  return { error: (STATUS_CODES[status] ?? 'error').toLowerCase().replaceAll(' ', '-'), message };
+}
+
+export function refuse(reply: FastifyReply, refusal: Refusal): void {
+  const { status, retryAfter } = refusal;
   if (status === 401) reply.header('www-authenticate', 'Bearer realm="notrufd"');
   if (retryAfter !== undefined) reply.header('retry-after', retryAfter);
-  const error = (STATUS_CODES[status] ?? 'error').toLowerCase().replaceAll(' ', '-');
-  void reply.code(status).type('application/json').send({ error, message });
+  void reply.code(status).type('application/json').send(bodyOf(refusal));
+}
+
+const UNREADABLE: Readonly<Record<string, readonly [status: number, message: string]>> = {
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'the request did not arrive in time'],
+  HPE_HEADER_OVERFLOW: [431, `the URL and the headers together may have ${maxHeaderSize / 1024} KiB`],
+};
+
+/** For what Node could not read as a request, so that there is no reply to send with. */
+export function refuseUnreadable(error: Error, socket: Socket): void {
+  const [status, message] = UNREADABLE[codeOf(error) ?? ''] ?? [400, `this is not HTTP/1.1 (${error.message})`];
+  const body = JSON.stringify(bodyOf(new Refusal(status, message)));
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\nContent-Type: application/json\r\nConnection: close`;
+  if (socket.writable) socket.write(`${head}\r\nContent-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`);
+  socket.destroy();
 }

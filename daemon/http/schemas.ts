@@ -1,5 +1,6 @@
 // The shapes that several routes share. An answer may gain members in a later release.
 import { z } from 'zod';
+import { SEVERITIES } from '../../rules/monitoring/alarms.ts';
 
 export const time = z.string().meta({ format: 'date-time' });
 export const timeOrDuration = z.string().max(64);
@@ -66,7 +67,7 @@ export const alarmSchema = z.object({
   alarm: z.string(),
   connection: z.string().nullable(),
   subject: z.string().nullable(),
-  severity: z.enum(['critical', 'major', 'minor', 'warning']),
+  severity: z.enum(SEVERITIES),
   since: time,
   text: z.string(),
   flapping: z.boolean(),

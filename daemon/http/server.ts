@@ -1,15 +1,18 @@
+import { isUtf8 } from 'node:buffer';
 import type { AddressInfo } from 'node:net';
 import fastify, { type FastifyHttpOptions, type FastifyInstance } from 'fastify';
 import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
 import { subnetMatcher } from '../calls/sources.ts';
 import type { HttpConfig } from '../config/http.ts';
 import { quietWarnings } from '../runtime/log.ts';
+import { turn } from '../runtime/slices.ts';
 import { hostPort } from '../sip/uri.ts';
+import { decodeText } from '../text-file.ts';
 import { guard } from './access.ts';
 import { shareConnections } from './connections.ts';
 import type { Context } from './context.ts';
 import { describeRoutes } from './openapi.ts';
-import { Refusal, refusalOf, refuse } from './refusal.ts';
+import { Refusal, refusalOf, refuse, refuseUnreadable } from './refusal.ts';
 import { ROUTE_GROUPS } from './routes/index.ts';
 
 export interface Server {
@@ -19,6 +22,8 @@ export interface Server {
 }
 
 const MAX_BODY_BYTES = 16 * 1024;
+/** An id has 64 letters at most, but each may come as several code points. */
+const MAX_ID_LENGTH = 256;
 const REQUEST_MS = 10_000;
 const SILENCE_MS = 30_000;
 
@@ -37,11 +42,18 @@ const LISTEN_ERRORS: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
 };
 
+/** The server is put together in steps, with calls and probes in between. */
 export async function serve(context: Context, config: HttpConfig): Promise<Server> {
+  await turn();
   const app = createApp(context, config);
+  await turn();
   await guard(app, context);
   await describeRoutes(app);
-  for (const group of ROUTE_GROUPS) await app.register(async (scope) => group({ ...context, config, app: scope }));
+  for (const group of ROUTE_GROUPS) {
+    await turn();
+    await app.register(async (scope) => group({ ...context, config, app: scope }));
+  }
+  await turn();
 
   const { address, port } = config.listen;
   try {
@@ -74,6 +86,8 @@ function createApp({ core }: Context, { tls, trustedProxies }: HttpConfig): Fast
     forceCloseConnections: true,
     trustProxy: trustedProxies.length > 0 && subnetMatcher(trustedProxies),
     schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
+    routerOptions: { maxParamLength: MAX_ID_LENGTH },
+    clientErrorHandler: refuseUnreadable,
     frameworkErrors: (error, _, reply) => refuse(reply, refusalOf(error) ?? new Refusal(400, error.message)),
   });
   const claim = shareConnections(app.server);
@@ -88,9 +102,10 @@ function createApp({ core }: Context, { tls, trustedProxies }: HttpConfig): Fast
     done();
   });
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('application/json', { parseAs: 'string' }, (_, text, done) => {
+  app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_, bytes: Buffer, done) => {
     try {
-      const json = String(text).trim();
+      // Windows PowerShell sends Latin-1, and saves files as UTF-16.
+      const json = (isUtf8(bytes) ? bytes.toString() : decodeText(bytes)).trim();
       done(null, json === '' ? undefined : JSON.parse(json));
     } catch (error) {
       done(new Refusal(400, `the body is not JSON: ${messageOf(error)}`));

@@ -1,4 +1,5 @@
 // Keeps the HTTP server in line with the configuration. Nothing heavy is loaded until there is an `http` key.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { CertificateWatch } from '../alerts/certificates.ts';
@@ -7,9 +8,25 @@ import type { StartService } from '../core.ts';
 import type { Context } from './context.ts';
 import type { Server } from './server.ts';
 
-/** Loading the server stalls the thread for some tenths of a second, so a start does it before any call can come. */
+/** Nothing else runs while one of these loads, so they go singly, each after what it imports. */
+const unloaded: (() => Promise<unknown>)[] = [
+  () => import('prom-client'),
+  () => import('fastify'),
+  () => import('./context.ts'),
+  () => import('./access.ts'),
+  () => import('./openapi.ts'),
+  () => import('./routes/index.ts'),
+  () => import('./server.ts'),
+];
+/** For the calls that came meanwhile. One turn of the event loop would not see them all answered. */
+const PAUSE_MS = 10;
+
+/** A start does it before any call can come. A reload that adds `http` cannot. */
 export async function loadHttp(): Promise<void> {
-  await Promise.all([import('./context.ts'), import('./server.ts')]);
+  for (const load of unloaded.splice(0)) {
+    await sleep(PAUSE_MS);
+    await load();
+  }
 }
 
 export const startHttp: StartService = async (core) => {
@@ -18,6 +35,7 @@ export const startHttp: StartService = async (core) => {
   let server: Server | undefined;
 
   async function open(config: HttpConfig): Promise<Server> {
+    await loadHttp();
     context ??= await (await import('./context.ts')).createContext(core);
     return (await import('./server.ts')).serve(context, config);
   }

@@ -20,6 +20,8 @@ const OWN_ALARMS: Readonly<Partial<Record<AlarmName, true | string>>> = {
   'connection-unavailable': true,
   'no-target-left': true,
   'path-down': true,
+  'path-never-up': true,
+  'check-unknown': true,
   'poor-quality': true,
   'dns-failing': true,
   'server-error': true,
@@ -32,7 +34,10 @@ const OWN_ALARMS: Readonly<Partial<Record<AlarmName, true | string>>> = {
 
 const OWN_EVENTS: ReadonlySet<string> = new Set([
   ...['added', 'retyped', 'removed', 'unknown', 'unavailable', 'available', 'stable', 'silent-invite'],
-  ...['path-unavailable', 'path-available', 'path-stable', 'request-on', 'request-off', 'redirect-on', 'redirect-off'],
+  ...['path-unknown', 'path-unavailable', 'path-available', 'path-stable', 'path-switched'],
+  ...['redundancy-intact', 'redundancy-lost', 'redundancy-unwatched'],
+  ...['check-up', 'check-down', 'check-overruled', 'check-removed', 'options-changed'],
+  ...['request-on', 'request-off', 'redirect-on', 'redirect-off'],
   ...['service-state-set', 'service-state-cleared'],
   ...['alarm-raised', 'alarm-acknowledged', 'alarm-cleared'],
 ]);

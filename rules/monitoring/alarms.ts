@@ -82,6 +82,4 @@ export interface AlarmDetails {
   'alarm-raised': Identity & Pick<OpenAlarm, 'severity' | 'flapping'>;
   'alarm-acknowledged': Identity & Adopted;
   'alarm-cleared': Identity;
-  'notice-rejected': { readonly receiver: string; readonly notice: string };
-  'receiver-removed': { readonly receiver: string; readonly undelivered: number };
 }

@@ -65,13 +65,7 @@ async function showAlarms(options: ConfigOption & { json?: true }): Promise<void
 async function acknowledge(names: string[], options: Authored & { all?: true }): Promise<void> {
   if (names.length > 0 === (options.all ?? false)) throw new Failure('name the alarms to acknowledge, or give --all');
   const { stateDir } = await readLocation(options);
-  const { alarms } = await ask<Overview>(stateDir, 'alarms');
-  const named = names.flatMap((name) => {
-    const found = alarms.filter(({ id, connection }) => id === name.toLowerCase() || connection === name.normalize());
-    if (found.length > 0) return found;
-    throw new Failure(`no open alarm has the id or the connection "${name}"; \`notrufd alarms\` lists them`);
-  });
-  const ids = [...new Set((options.all ? alarms : named).map(({ id }) => id))];
+  const ids = options.all ? undefined : await idsOf(names, stateDir);
   const done = await ask<AlarmJson[]>(stateDir, 'ack', { ids, by: authorOf(options) });
   const rows = done.map(({ id, alarm, connection, acknowledged }) => [
     id,
@@ -81,6 +75,16 @@ async function acknowledge(names: string[], options: Authored & { all?: true }):
   ]);
   console.log(rows.length > 0 ? table(rows) : 'Nothing is left to acknowledge.');
   if (rows.length > 0) await tellSpread(options);
+}
+
+async function idsOf(names: readonly string[], stateDir: string): Promise<string[]> {
+  const { alarms } = await ask<Overview>(stateDir, 'alarms');
+  const named = names.flatMap((name) => {
+    const found = alarms.filter(({ id, connection }) => id === name.toLowerCase() || connection === name.normalize());
+    if (found.length > 0) return found;
+    throw new Failure(`no open alarm has the id or the connection "${name}"; \`notrufd alarms\` lists them`);
+  });
+  return [...new Set(named.map(({ id }) => id))];
 }
 
 async function testAlarm(options: Authored): Promise<void> {

@@ -30,15 +30,17 @@ async function showEvents(options: ListingOptions & { follow?: true }): Promise<
     if (filter.connections && select(db, selectEvents({ connections: filter.connections, limit: 1 })).length === 0) {
       throw new Failure(`the journal knows no connection "${options.connection ?? ''}"`);
     }
-    let events = select(db, selectEvents({ ...filter, limit }));
+    const newestSeq = (): number => select(db, selectEvents({ limit: 1 }))[0]?.seq ?? 0;
+    let shown = newestSeq();
+    const events = select(db, selectEvents({ ...filter, limit, beforeSeq: shown + 1 }));
     print(events);
     sayIfCut(options, events.length);
-    let afterSeq = 0;
+    // Each look begins where the last one ended, even if that found nothing: the journal may be long.
     while (options.follow) {
-      afterSeq = events.at(-1)?.seq ?? afterSeq;
       await sleep(FOLLOW_MS);
-      events = select(db, selectEvents({ ...filter, afterSeq }));
-      print(events);
+      const newest = newestSeq();
+      print(select(db, selectEvents(filter, [shown, newest])));
+      shown = newest;
     }
   });
 }

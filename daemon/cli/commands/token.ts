@@ -3,7 +3,8 @@ import { Failure } from '../../../rules/failure.ts';
 import { isoTime, localTime } from '../../../rules/time.ts';
 import type { Database } from '../../../state/storage/database.ts';
 import { select } from '../../../state/storage/statement.ts';
-import { createToken, revokeToken, ROLES, selectTokens, type Role } from '../../../state/tokens.ts';
+import { createToken, revokeToken, ROLES, selectTokens, type Act, type Role } from '../../../state/tokens.ts';
+import { checkAuthor } from '../../confirm-stored.ts';
 import { ask, NotRunning } from '../../control/client.ts';
 import { authorOf, authorOption, configOption, readConfig, readLocation, type ConfigOption } from '../options.ts';
 import { printJson, table } from '../output.ts';
@@ -43,7 +44,7 @@ export function tokenCommand(program: Command): void {
     .addOption(authorOption())
     .addOption(configOption())
     .action(async (name: string, options: ChangeOptions) => {
-      await change(options, (db) => revokeToken(db, name.normalize(), { at: Date.now(), author: authorOf(options) }));
+      await change(options, (db, act) => revokeToken(db, name.normalize(), act));
       console.log(`The token ${name} is revoked.`);
     });
 }
@@ -52,7 +53,7 @@ async function create(given: string, options: CreateOptions): Promise<void> {
   const parsed = (await import('../../config/fields.ts')).identifier.safeParse(given);
   if (!parsed.success) throw new Failure(`the name ${parsed.error.issues[0]?.message ?? 'is not valid'}`);
   const grant = { name: parsed.data, role: options.role, connections: await ownConnections(options) };
-  console.log(await change(options, (db) => createToken(db, grant, { at: Date.now(), author: authorOf(options) })));
+  console.log(await change(options, (db, act) => createToken(db, grant, act)));
 }
 
 async function ownConnections(options: CreateOptions): Promise<string[] | null> {
@@ -70,9 +71,11 @@ async function ownConnections(options: CreateOptions): Promise<string[] | null> 
 }
 
 /** Returns once a running daemon knows of the change. */
-async function change<T>(options: ConfigOption, work: (db: Database) => T): Promise<T> {
+async function change<T>(options: ChangeOptions, work: (db: Database, act: Act) => T): Promise<T> {
+  const author = authorOf(options);
+  checkAuthor(author);
   const { stateDir } = await readLocation(options);
-  const result = await withDatabase(stateDir, work);
+  const result = await withDatabase(stateDir, (db) => work(db, { at: Date.now(), author }));
   try {
     await ask(stateDir, 'tokens-changed');
   } catch (error) {

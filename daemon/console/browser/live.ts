@@ -14,7 +14,6 @@ export class Live {
   readonly identity: Identity;
   connections = new Map<string, Connection>();
   alarms = new Map<string, Alarm>();
-  profile = '';
   cluster: Cluster | undefined;
   contact: 'connecting' | 'live' | 'lost' = 'connecting';
   /** Undefined until the whole state has come once. */
@@ -64,7 +63,6 @@ export class Live {
         if (!update.complete && this.contact !== 'live') continue;
         this.connections = connections;
         this.alarms = alarms;
-        this.profile = update.profile;
         this.cluster = update.cluster;
         this.contact = 'live';
         this.lastHeard = now();

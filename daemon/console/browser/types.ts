@@ -67,7 +67,6 @@ export interface Cluster {
 
 export interface Update {
   readonly cluster?: Cluster;
-  readonly profile: string;
   readonly timeZone: string;
   readonly at: string;
   readonly connections: readonly Connection[];

@@ -5,7 +5,7 @@ import { ROLES } from '../../../state/tokens.ts';
 import { Refusal } from '../refusal.ts';
 import { publicRoute, route, type RouteGroup } from '../route.ts';
 
-const IMPAIRING: ReadonlySet<AlarmName> = new Set(['engine-lost', 'monitor-cut-off', 'storage-failing']);
+const IMPAIRING: readonly AlarmName[] = ['engine-lost', 'monitor-cut-off', 'storage-failing'];
 
 export const aboutRoutes: RouteGroup = (api) => {
   const check = { method: 'GET', answer: z.object({ status: z.literal('ok') }) } as const;
@@ -13,7 +13,7 @@ export const aboutRoutes: RouteGroup = (api) => {
     status: 'ok',
   }));
   publicRoute(api, { ...check, url: '/readyz', name: 'checkReady', summary: 'It can watch, route and record' }, () => {
-    if (!api.core.alarms.open().some(({ alarm }) => IMPAIRING.has(alarm))) return { status: 'ok' };
+    if (!IMPAIRING.some((alarm) => api.core.alarms.present({ alarm }))) return { status: 'ok' };
     throw new Refusal(503, 'the daemon is impaired; its alarms say how');
   });
 

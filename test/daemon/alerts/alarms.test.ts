@@ -111,7 +111,10 @@ test('a certificate alarms 30 days before its end, wherever it is in its file, u
   expect(alarms.open()).toEqual([]);
 });
 
-test('the manual names every alarm', () => {
+test('the manual names every alarm, and gives each in its table the right severity', () => {
   const page = readFileSync(new URL('../../../docs/alarms.md', import.meta.url), 'utf8');
   expect(Object.keys(ALARM_SEVERITIES).filter((alarm) => !page.includes(`\`${alarm}\``))).toEqual([]);
+  const rows = [...page.matchAll(/^\| `([\w-]+)` \| (critical|major|minor|warning) \|/gm)];
+  expect(rows.length).toBeGreaterThan(20);
+  expect(ALARM_SEVERITIES).toMatchObject(Object.fromEntries(rows.map(([, alarm, severity]) => [alarm, severity])));
 });

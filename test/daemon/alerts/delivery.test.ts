@@ -255,3 +255,39 @@ test("an open alarm's text follows its cause, without a notice or an event", asy
   expect(rig.alarms.open()).toMatchObject([{ text: 'two.csv is bad' }]);
   expect([rig.far().taken.length, rig.events('alarm-raised').length, rig.alarms.rewordings]).toEqual([1, 1, 1]);
 });
+
+test('a receiver that takes only small messages gets a mass failure without delay, and is not failing', async () => {
+  const rig = new Rig({ alerts: [hook('noc', { kind: 'alertmanager' })] });
+  rig.far().answer = ({ length }) => (length > 20 ? REJECTED : TAKEN);
+  raise(rig, names(500));
+  await rig.clock.run(1000);
+  expect(rig.far().story.slice(0, 500)).toEqual(raised(names(500)));
+  rig.far().messages = [];
+  await rig.clock.run(MINUTE);
+  expect(rig.far().story).toEqual(raised(names(500)));
+  expect(rig.events('alarm-raised')).toHaveLength(500);
+});
+
+test('a notice that a mail server rejects does not hold up those before it in the same mail', async () => {
+  const rig = new Rig({
+    alerts: [{ kind: 'email', name: 'noc', host: 'localhost', from: 'a@x.test', to: 'b@x.test' }],
+  });
+  rig.far().answer = (notices) => (notices.some(({ connection }) => connection === 'bad') ? REJECTED : TAKEN);
+  raise(rig, [...names(100), 'bad', 'last']);
+  await rig.clock.run(1000);
+  expect(rig.far().story).toEqual(raised(names(100)));
+  await rig.clock.run(MINUTE);
+  expect(rig.far().story.slice(100)).toEqual(['raised last']);
+  expect(rig.events('notice-rejected')).toMatchObject([{ connection: 'bad' }]);
+});
+
+test('an open alarm that Alertmanager rejects does not keep the others from being sent each minute', async () => {
+  const rig = new Rig({ alerts: [hook('noc', { kind: 'alertmanager' })] });
+  rig.far().answer = (notices) => (notices.some(({ connection }) => connection === 'bad') ? REJECTED : TAKEN);
+  raise(rig, ['a', 'bad', 'b']);
+  await rig.clock.run(1.5 * MINUTE);
+  Object.assign(rig.far(), { messages: [], attempts: 0 });
+  await rig.clock.run(MINUTE);
+  expect(rig.far().story).toEqual(['raised a', 'raised b']);
+  expect(rig.far().attempts).toBeLessThan(10);
+});

@@ -1,8 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { destinationOf } from '../../../daemon/alerts/destination.ts';
+import { loadConfig } from '../../../daemon/config/load.ts';
 import { secret } from '../../../daemon/config/secret.ts';
 import { scratchDir } from '../../support/processes.ts';
+import { Site } from '../../support/site.ts';
 import { configOf } from '../alerts/rig.ts';
 
 const url = 'https://noc.example.net/hook';
@@ -40,6 +43,33 @@ test('a receiver keeps its default name when the list or its credentials change'
   expect(name).toMatch(/^webhook-noc\.example\.net-[\da-f]{6}$/);
   expect(names(`${url}/2`, url.replace('//', '//u:p@'))[1]).toBe(name);
   expect(() => names(url, url)).toThrow('give each receiver its own name');
+});
+
+test('receivers have the names and destinations under which the first release stored them', () => {
+  const host = '127.81.77.9';
+  const { alerts } = configOf({
+    alerts: [
+      { kind: 'webhook', url: `http://u:p@${host}:18080/hook?key=1` },
+      { kind: 'alertmanager', url: `http://${host}:19093` },
+      { kind: 'snmp', host, port: 10162, community: 'c' },
+      { kind: 'snmp', host, port: 10162, user: 'noc' },
+      { kind: 'email', host, port: 10025, from: 'a@x.test', to: ['c@x.test', 'b@x.test'] },
+    ],
+  });
+  expect(alerts.map((each) => `${each.name} ${destinationOf(each)}`)).toEqual([
+    `webhook-${host}-d7cf4e 915465`,
+    `alertmanager-${host}-b40acb 4a20ce`,
+    `snmp-${host}-451bcf e650a4`,
+    `snmp-${host}-f0ea50 e650a4`,
+    `email-${host}-b37d81 463317`,
+  ]);
+});
+
+test('a token beside a password in the URL is warned of', () => {
+  const alerts = [{ kind: 'webhook', url: url.replace('//', '//u:hush@'), token: 'hush' }];
+  const { warnings } = loadConfig(new Site({ alerts, timings: {} }).file);
+  expect(warnings).toEqual([expect.stringContaining("in place of the URL's user and password")]);
+  expect(warnings[0]).not.toContain('hush');
 });
 
 test.for([
