@@ -5,7 +5,6 @@ import type { Desk } from './calls/desk.ts';
 import type { Clock } from './runtime/clock.ts';
 import type { Cluster } from './cluster/cluster.ts';
 import type { Config } from './config/config.ts';
-import type { Status } from './control/commands.ts';
 import type { ControlServer } from './control/server.ts';
 import type { Journal } from './journal.ts';
 import type { Log } from './runtime/log.ts';
@@ -30,8 +29,6 @@ export interface Core {
   readonly control: ControlServer;
   /** Set by its service, which starts before any that needs it. A single node has none. */
   cluster?: Cluster;
-  /** All in one go. With many connections that holds up calls. */
-  status(): Status;
   /** The members that the services add to the status. */
   serviceStatus(): object;
 }

@@ -2,7 +2,7 @@
 import { Failure, messageOf } from '../rules/failure.ts';
 import { readDeskState } from '../state/desk.ts';
 import { openDespiteDisk } from '../state/storage/failed-disk.ts';
-import { lockState } from '../state/storage/lock.ts';
+import { StateLock } from '../state/storage/lock.ts';
 import { selectRemembered } from '../state/remembered.ts';
 import { select } from '../state/storage/statement.ts';
 import { Store } from '../state/storage/store.ts';
@@ -13,7 +13,7 @@ import { createEngine } from './calls/engines.ts';
 import { systemClock } from './runtime/clock.ts';
 import type { Cluster } from './cluster/cluster.ts';
 import type { Config } from './config/config.ts';
-import { handleCommands, statusOf, type Status } from './control/commands.ts';
+import { handleCommands } from './control/commands.ts';
 import { ControlServer } from './control/server.ts';
 import type { Core, Service } from './core.ts';
 import type { Engine } from './engine.ts';
@@ -49,14 +49,14 @@ export class Daemon implements Core {
 
   readonly #engine: Engine;
   readonly #services: Service[] = [];
-  readonly #unlock: () => void;
+  readonly #lock: StateLock;
 
   /** Restores the state, so that the first call is routed by what was known. Nothing is sent until `start`. */
   constructor(config: Config, log: Log) {
     const { clock } = this;
     this.config = config;
     this.log = log;
-    this.#unlock = lockState(config.stateDir);
+    this.#lock = new StateLock(config.stateDir);
     const db = openDespiteDisk(config.stateDir);
     const store = (this.store = new Store(config.stateDir));
     const journal = (this.journal = new Journal(store, clock, log));
@@ -67,6 +67,7 @@ export class Daemon implements Core {
     db.close();
 
     store.onHealth = (problem) => alarms.set({ alarm: 'storage-failing' }, problem);
+    store.onWritable = () => void this.#attempt('claim stateDir', () => this.#reclaim());
     store.onRefusal = (why) => log.error(`the database refused a record: ${why}`);
     journal.record({ kind: 'started', cause: `notrufd ${VERSION} started`, detail: { version: VERSION } });
     this.fleet.configure(config);
@@ -74,7 +75,7 @@ export class Daemon implements Core {
     this.desk = new Desk(this, deskState);
     this.calls = new CallLog(this);
     this.watch = new Watch(store, journal, clock);
-    this.control = new ControlServer(log);
+    this.control = new ControlServer(config.stateDir, log);
     handleCommands(this);
   }
 
@@ -84,7 +85,7 @@ export class Daemon implements Core {
     await this.#engine.configure(this.config);
     this.fleet.startProbing();
     for (const start of SERVICES) this.#services.push(await start(this));
-    await this.control.listen(this.config.stateDir);
+    await this.control.listen();
   }
 
   /** If it rejects, the old configuration is still in force. */
@@ -97,12 +98,8 @@ export class Daemon implements Core {
     this.fleet.configure(config);
     this.desk.configure(config);
     this.fleet.startProbing();
-    for (const service of this.#services) await this.#attempt('reload', () => service.reload?.());
+    for (const service of this.#services) await this.#attempt('reload a service', () => service.reload?.());
     this.journal.record({ kind: 'reloaded', cause: 'configuration reloaded' });
-  }
-
-  status(): Status {
-    return statusOf(this);
   }
 
   serviceStatus(): object {
@@ -117,17 +114,23 @@ export class Daemon implements Core {
     this.watch.pause();
     await this.#engine.close();
     this.calls.stop();
-    for (const service of this.#services.toReversed()) await this.#attempt('stop', () => service.stop());
+    for (const service of this.#services.toReversed()) await this.#attempt('stop a service', () => service.stop());
     this.journal.record({ kind: 'stopped', cause });
-    await this.store.close().finally(this.#unlock);
+    await this.store.close().finally(() => this.#lock.release());
   }
 
-  /** One service's failure must not keep the others from their turn. */
+  /** Another disk may have been mounted on stateDir, over our lock and our socket. */
+  async #reclaim(): Promise<void> {
+    this.#lock.renew();
+    await this.control.renew();
+  }
+
+  /** One failure must not keep the rest from its turn. */
   async #attempt(what: string, action: () => unknown): Promise<void> {
     try {
       await action();
     } catch (error) {
-      this.log.error(`a service could not ${what}: ${messageOf(error)}`);
+      this.log.error(`could not ${what}: ${messageOf(error)}`);
     }
   }
 }

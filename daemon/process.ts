@@ -9,34 +9,37 @@ import { offThread } from './runtime/off-thread.ts';
 import { describeEndpoint } from './sip/flow.ts';
 import { feedWatchdog, systemdNotifier } from './systemd.ts';
 
-const LOG_FLUSH_MS = 1000;
+interface Running {
+  readonly daemon: Daemon;
+  readonly closeLog: () => Promise<void>;
+}
 
 function load(file: string): Promise<Loaded> {
   return offThread<typeof loadConfig>(new URL('./config/load.js', import.meta.url), 'loadConfig', [file]);
 }
 
 /** Resolves when the daemon is ready. From then on it owns the process, and ends it on SIGTERM or SIGINT. */
-export function runProcess(file: string, logFile?: string): Promise<Daemon> {
+export async function runProcess(file: string, logFile?: string): Promise<Daemon> {
   // Starting, reloading and stopping take turns, so a signal is safe at any moment.
   let turn: Promise<unknown> = Promise.resolve();
-  const inTurn = <T>(work: (daemon: Daemon) => Promise<T>): Promise<T> => {
+  const inTurn = <T>(work: (running: Running) => Promise<T>): Promise<T> => {
     const result = turn.then(async () => work(await starting));
     turn = result.catch(() => undefined);
     return result;
   };
-  const reloadNow = (): Promise<readonly string[]> => inTurn((daemon) => reload(daemon, file));
+  const reloadNow = (): Promise<readonly string[]> => inTurn(({ daemon }) => reload(daemon, file));
   process.on('SIGHUP', () => void reloadNow().catch(() => undefined));
   for (const signal of ['SIGTERM', 'SIGINT']) {
-    process.on(signal, () => void inTurn((daemon) => exit(daemon, `stopped by ${signal}`, 0)).catch(() => undefined));
+    process.on(signal, () => void inTurn((running) => exit(running, `stopped by ${signal}`, 0)).catch(() => undefined));
   }
   const starting = start(file, logFile, reloadNow);
-  return starting;
+  return (await starting).daemon;
 }
 
-async function start(file: string, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Daemon> {
+async function start(file: string, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Running> {
   const { config, warnings } = await load(file);
   fitHeap(config.connections.length);
-  const log = createLog(config.logLevel, logFile);
+  const { log, close: closeLog } = createLog(config.logLevel, logFile);
   const notify = systemdNotifier(log);
   const daemon = new Daemon(config, log);
   for (const warning of warnings) log.warn(warning);
@@ -45,7 +48,7 @@ async function start(file: string, logFile: string | undefined, reloadNow: () =>
     await daemon.start();
   } catch (error) {
     console.error(error instanceof Failure ? error.message : error);
-    await exit(daemon, `could not start: ${messageOf(error)}`, 1);
+    await exit({ daemon, closeLog }, `could not start: ${messageOf(error)}`, 1);
   }
   // A fault in one report or receiver must not end the routing of emergency calls.
   const warn = quietWarnings(log, daemon.clock);
@@ -53,7 +56,7 @@ async function start(file: string, logFile: string | undefined, reloadNow: () =>
   log.info({ listening: config.sip.listen.map(describeEndpoint), connections: config.connections.length }, 'ready');
   notify('READY=1');
   if (Number(process.env.WATCHDOG_USEC) > 0) feedWatchdog(daemon, notify, Number(process.env.WATCHDOG_USEC) / 1000);
-  return daemon;
+  return { daemon, closeLog };
 }
 
 async function reload(daemon: Daemon, file: string): Promise<readonly string[]> {
@@ -69,16 +72,13 @@ async function reload(daemon: Daemon, file: string): Promise<readonly string[]> 
   }
 }
 
-async function exit(daemon: Daemon, cause: string, code: number): Promise<never> {
+async function exit({ daemon, closeLog }: Running, cause: string, code: number): Promise<never> {
   try {
     await daemon.stop(cause);
   } catch (error) {
     daemon.log.error(`the last changes are lost: ${messageOf(error)}`);
     code = 1;
   }
-  await new Promise((resolve) => {
-    daemon.log.flush(resolve);
-    setTimeout(resolve, LOG_FLUSH_MS);
-  });
+  await closeLog();
   process.exit(code);
 }

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { codeOf, Failure } from '../../rules/failure.ts';
+import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
 import { holdHeap } from '../runtime/heap.ts';
 import { VERSION } from '../version.ts';
 import { printable } from './output.ts';
@@ -7,11 +7,28 @@ import { printable } from './output.ts';
 if (process.argv[2] === 'run') holdHeap();
 const { COMMANDS } = await import('./commands/index.ts');
 
-// As in `notrufd events | head`.
 process.stdout.on('error', (error) => {
+  // As in `notrufd events | head`.
   if (codeOf(error) === 'EPIPE') process.exit();
-  throw error;
+  console.error(`cannot write to standard output: ${messageOf(error)}`);
+  process.exit(1);
 });
+
+/** What the database says of the world around it. Its other errors are our own mistakes. */
+const DATABASE_FIXES: Readonly<Record<string, string>> = {
+  BUSY: 'another program holds it; try again',
+  CORRUPT: 'check the disk, and restore a backup',
+  FULL: 'make room on its disk, and in the temporary folder',
+  IOERR: 'check the disk',
+  READONLY: "check the disk, and run this as the daemon's user",
+};
+
+function explain(error: unknown): string {
+  if (error instanceof Failure) return error.message;
+  const fix = DATABASE_FIXES[/^SQLITE_([A-Z]+)/.exec(codeOf(error) ?? '')?.[1] ?? ''];
+  if (fix === undefined) throw error;
+  return `the database in stateDir failed (${messageOf(error)}); ${fix}`;
+}
 
 const program = new Command('notrufd')
   .description('Watches emergency call connections by TR Notruf annex N6, and redirects their calls when they fail.')
@@ -22,7 +39,6 @@ for (const register of COMMANDS) register(program);
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof Failure)) throw error;
-  console.error(error.message.split('\n').map(printable).join('\n'));
+  console.error(explain(error).split('\n').map(printable).join('\n'));
   process.exitCode = 1;
 }

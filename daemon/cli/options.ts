@@ -1,8 +1,8 @@
 // Options and arguments that several commands share.
-import { existsSync } from 'node:fs';
+import { accessSync, existsSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { InvalidArgumentError, Option } from 'commander';
-import { Failure } from '../../rules/failure.ts';
+import { codeOf, Failure } from '../../rules/failure.ts';
 import { parseDuration, parseTime } from '../../rules/time.ts';
 import type { Config } from '../config/config.ts';
 import type { StateLocation } from '../config/location.ts';
@@ -19,9 +19,20 @@ export function configOption(): Option {
   return new Option('-c, --config <file>', description).env('NOTRUFD_CONFIG');
 }
 
+/** A file in a folder that we may not enter is not: the user should hear of the permission. */
+function isMissing(file: string): boolean {
+  try {
+    accessSync(file);
+    return false;
+  } catch (error) {
+    return codeOf(error) !== 'EACCES';
+  }
+}
+
 export function configFile({ config }: ConfigOption): string {
-  const file = config ?? [LOCAL_CONFIG, SYSTEM_CONFIG].find((each) => existsSync(each));
-  if (file !== undefined) return file;
+  if (config) return config;
+  if (existsSync(LOCAL_CONFIG)) return LOCAL_CONFIG;
+  if (!isMissing(SYSTEM_CONFIG)) return SYSTEM_CONFIG;
   throw new Failure(
     `there is no ${LOCAL_CONFIG} here and no ${SYSTEM_CONFIG}; name one with -c, or run \`notrufd init\``,
   );

@@ -1,8 +1,11 @@
 // The keys that govern calls, and what a proxy listener needs.
+import { isIP } from 'node:net';
+import { networkInterfaces } from 'node:os';
 import type { z } from 'zod';
 import { DEFAULT_REROUTE_ON } from '../../rules/routing/reroute.ts';
 import { DAY_MS } from '../../rules/time-units.ts';
-import { describeEndpoint } from '../sip/flow.ts';
+import { describeEndpoint, type Listener } from '../sip/flow.ts';
+import { literalEndpoint } from '../sip/locate.ts';
 import { portOf, transportOf } from '../sip/uri.ts';
 import type { Config } from './config.ts';
 import { duration, field, list, section } from './fields.ts';
@@ -34,17 +37,28 @@ export function checkProxy({ sip, connections }: Config, findings: Findings): vo
   }
 }
 
+/** Tells whether an address is the listener's. One on all addresses has each of this host's. */
+function reachedAt({ address }: Listener): (host: string) => boolean {
+  if (address !== '0.0.0.0' && address !== '::') return (host) => host === address;
+  const own = new Set(Object.values(networkInterfaces()).flatMap((each = []) => each.map((info) => info.address)));
+  return (host) => isIP(host) === isIP(address) && (own.has(host) || host.startsWith('127.'));
+}
+
 /** We would answer our own probes, and call the connection available for ever. */
 export function checkNotOurselves({ sip, connections }: Config, findings: Findings): void {
-  const ours = new Set(sip.listen.map(describeEndpoint));
+  const listeners = sip.listen.map((listener) => ({ ...listener, has: reachedAt(listener) }));
   connections.forEach(({ id, paths }, index) => {
     for (const { uri } of paths.map(({ target }) => target)) {
-      const far = describeEndpoint({ transport: transportOf(uri) ?? 'udp', address: uri.host, port: portOf(uri) });
-      if (ours.has(far))
-        findings.error(
-          ['connections', index],
-          `${id} is at ${far}, where we listen; give the answering point's address`,
-        );
+      const far = {
+        transport: transportOf(uri) ?? 'udp',
+        address: uri.host,
+        port: portOf(uri),
+        ...literalEndpoint(uri),
+      };
+      if (!listeners.some((own) => own.transport === far.transport && own.port === far.port && own.has(far.address)))
+        continue;
+      const cause = `${id} is at ${describeEndpoint(far)}, where we listen`;
+      findings.error(['connections', index], `${cause}; give the answering point's address`);
     }
   });
 }

@@ -9,13 +9,13 @@ const EXAMPLES: Readonly<Record<ProfileName, readonly [string, string, string, s
 };
 
 /** What `init` writes. As it stands it listens on loopback and sends nothing. */
-export function starterConfig({ name, timings, numberHint }: Profile): string {
+export function starterConfig({ name, timings, numberHint }: Profile, stateDir: string): string {
   const [first, firstNumber, second, secondNumber] = EXAMPLES[name];
   return `# After a change: notrufd check, then notrufd reload (or SIGHUP).
 # Relative paths start from this file's folder. docs/configuration.md has every key.
 
 profile: ${name} # de, pt, ie or us: numbers, time zone and defaults
-stateDir: state # the journal and the control socket; created when missing
+stateDir: ${stateDir} # the journal and the control socket; created when missing
 
 sip:
   # UDP, unless the URI has ;transport=tcp or begins with sips:. Probes leave from these addresses too.

@@ -23,17 +23,14 @@ export interface RedirectResult {
   readonly connection: ConnectionStatus | undefined;
 }
 
-function headOf(core: Core): Omit<Status, 'connections' | 'alarms'> {
-  return { version: VERSION, profile: core.config.profile, at: isoTime(core.clock.utc()), ...core.serviceStatus() };
-}
-
-export function statusOf(core: Core): Status {
-  const connections = Array.from(core.fleet.all(), (connection) => shownStatus(core, connection));
-  return { ...headOf(core), connections, alarms: core.alarms.open().map(alarmJson) };
-}
-
 function slicedStatus(core: Core): Readable {
-  return jsonObject(headOf(core), {
+  const head = {
+    version: VERSION,
+    profile: core.config.profile,
+    at: isoTime(core.clock.utc()),
+    ...core.serviceStatus(),
+  };
+  return jsonObject(head, {
     connections: jsonList([...core.fleet.all()], (connection) => shownStatus(core, connection)),
     alarms: jsonList(core.alarms.open(), alarmJson),
   });

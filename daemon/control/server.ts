@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { chmodSync, rmSync } from 'node:fs';
-import { createServer, type Socket } from 'node:net';
+import { createServer, type Server, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { z } from 'zod';
 import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
 import { diskHasFailed } from '../../state/storage/failed-disk.ts';
+import { fileId } from '../../state/storage/file-id.ts';
 import type { Log } from '../runtime/log.ts';
 import { socketAddress, socketFile, type ControlReply } from './socket.ts';
 
@@ -24,13 +25,16 @@ async function* lineOf(reply: ControlReply): AsyncGenerator<string | Uint8Array>
 }
 
 export class ControlServer {
+  readonly #stateDir: string;
   readonly #log: Log;
   readonly #handlers = new Map<string, (args: unknown) => unknown>();
-  readonly #server = createServer((socket) => this.#serve(socket));
+  #server: Server | undefined;
+  #file: string | undefined;
   #release: (() => void) | undefined;
   #retry: NodeJS.Timeout | undefined;
 
-  constructor(log: Log) {
+  constructor(stateDir: string, log: Log) {
+    this.#stateDir = stateDir;
     this.#log = log;
   }
 
@@ -44,28 +48,44 @@ export class ControlServer {
   }
 
   /** The state must be locked: a socket that is already there is taken for a dead daemon's. */
-  async listen(stateDir: string): Promise<void> {
+  async listen(): Promise<void> {
     try {
-      rmSync(socketFile(stateDir), { force: true });
-      const { path, release } = socketAddress(stateDir);
-      this.#release?.();
-      this.#release = release;
-      await once(this.#server.listen(path), 'listening');
-      chmodSync(socketFile(stateDir), 0o660);
+      await this.#open();
     } catch (error) {
-      const problem = `cannot open the control socket ${socketFile(stateDir)}: ${messageOf(error)}`;
-      if (!this.#retry && !diskHasFailed(stateDir)) throw new Failure(problem);
-      if (!this.#retry) this.#log.error(`${problem}; commands fail until the disk works`);
-      this.#retry = setTimeout(() => void this.listen(stateDir), RETRY_MS);
-      return;
+      const problem = `cannot open the control socket ${socketFile(this.#stateDir)}: ${messageOf(error)}`;
+      if (!diskHasFailed(this.#stateDir)) throw new Failure(problem);
+      this.#log.error(`${problem}; commands fail until the disk works`);
+      this.#retryLater();
     }
-    this.#server.on('error', (error) => this.#log.error({ err: error }, 'the control socket failed'));
+  }
+
+  /** Listens anew if the socket in stateDir is no longer ours. */
+  async renew(): Promise<void> {
+    if (this.#server?.listening && fileId(socketFile(this.#stateDir)) !== this.#file) await this.listen();
   }
 
   close(): void {
     clearTimeout(this.#retry);
-    this.#server.close();
+    this.#server?.close();
     this.#release?.();
+    this.#server = this.#release = undefined;
+  }
+
+  async #open(): Promise<void> {
+    const file = socketFile(this.#stateDir);
+    this.close();
+    rmSync(file, { force: true });
+    const { path, release } = socketAddress(this.#stateDir);
+    this.#release = release;
+    const server = (this.#server = createServer((socket) => this.#serve(socket)));
+    await once(server.listen(path), 'listening');
+    server.on('error', (error) => this.#log.error({ err: error }, 'the control socket failed'));
+    chmodSync(file, 0o660);
+    this.#file = fileId(file);
+  }
+
+  #retryLater(): void {
+    this.#retry = setTimeout(() => void this.#open().catch(() => this.#retryLater()), RETRY_MS);
   }
 
   #serve(socket: Socket): void {

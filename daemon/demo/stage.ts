@@ -71,7 +71,7 @@ connections:
   const logFile = join(dir, 'notrufd.log');
   const core = await runProcess(configFile, logFile);
   const number = { redirect: `sip:+49198222112@${redirect}`, proxy: `sip:+49198222112@${proxy}` };
-  const { http } = core.status() as { http?: { url: string } };
+  const { http } = core.serviceStatus() as { http?: { url: string } };
   const consoleLink = new URL(`/#token=${token}`, http?.url).href;
   return { core, consoleLink, configFile, logFile, caller, koeln, bonn, number };
 }

@@ -6,12 +6,29 @@ export type Log = Logger;
 /** Past this, lines are dropped: a reader that has stopped must not stop the daemon. */
 const BACKLOG_BYTES = 8 * 1024 * 1024;
 
-/** JSON lines, on standard error unless a file is named. */
-export function createLog(level: string, file?: string): Log {
+const RETRY_MS = 1000;
+const CLOSE_MS = 1000;
+
+/** JSON lines, on standard error unless a file is named. `close` writes what is left, if that can be done in time. */
+export function createLog(level: string, file?: string): { log: Log; close: () => Promise<void> } {
   const stream = destination({ dest: file ?? 2, sync: false, maxLength: BACKLOG_BYTES });
-  stream.on('error', () => undefined);
+  // After an error only a line that fits the backlog makes the stream try again, and a full backlog takes none.
+  const retry = setTimeout(() => stream.write(''), RETRY_MS).unref();
+  stream.on('error', () => retry.refresh());
   const formatters = { level: (label: string) => ({ level: label }) };
-  return pino({ level, base: null, timestamp: stdTimeFunctions.isoTime, formatters }, stream);
+  const log = pino({ level, base: null, timestamp: stdTimeFunctions.isoTime, formatters }, stream);
+
+  async function close(): Promise<void> {
+    log.level = 'silent';
+    clearTimeout(retry);
+    await new Promise((resolve) => {
+      stream.once('close', resolve).end();
+      setTimeout(resolve, CLOSE_MS);
+    });
+    // Else pino would try for ever to write the rest when the process ends.
+    stream.destroy();
+  }
+  return { log, close };
 }
 
 const QUIET_MS = 60_000;

@@ -2,6 +2,7 @@
 import { copyFileSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { threadId } from 'node:worker_threads';
 import { codeOf } from '../../rules/failure.ts';
 import { databasePath, openDatabase, type Database } from './database.ts';
 
@@ -11,7 +12,7 @@ const DISK_FAULTS: ReadonlySet<string | undefined> = new Set(['ENOSPC', 'EDQUOT'
 const TRIAL_BYTES = 256 * 1024;
 
 export function diskHasFailed(stateDir: string): boolean {
-  const trial = join(stateDir, 'trial');
+  const trial = join(stateDir, `trial.${process.pid}.${threadId}`);
   try {
     try {
       writeFileSync(trial, Buffer.alloc(TRIAL_BYTES));
@@ -24,15 +25,15 @@ export function diskHasFailed(stateDir: string): boolean {
   }
 }
 
-/** For reading only. Even that takes SQLite some room beside the file, so on a failed disk it reads a copy. */
-export function openDespiteDisk(stateDir: string): Database {
+/** Even to read, SQLite needs some room beside the file. So on a failed disk this opens a copy, which refuses writes. */
+export function openDespiteDisk(stateDir: string, open: (stateDir: string) => Database = openDatabase): Database {
   try {
-    return openDatabase(stateDir);
+    return open(stateDir);
   } catch (error) {
     if (!diskHasFailed(stateDir)) throw error;
     for (const place of ['/dev/shm', tmpdir()]) {
       try {
-        return openCopy(stateDir, place);
+        return openCopy(stateDir, place, open);
       } catch {
         // No room there either.
       }
@@ -42,14 +43,14 @@ export function openDespiteDisk(stateDir: string): Database {
 }
 
 /** The copy has no name once it is open, so it goes with the connection. */
-function openCopy(stateDir: string, place: string): Database {
+function openCopy(stateDir: string, place: string, open: (stateDir: string) => Database): Database {
   const dir = mkdtempSync(join(place, 'notrufd-'));
   try {
     for (const suffix of ['', '-wal']) {
       if (existsSync(databasePath(stateDir) + suffix))
         copyFileSync(databasePath(stateDir) + suffix, databasePath(dir) + suffix);
     }
-    const db = openDatabase(dir);
+    const db = open(dir);
     db.pragma('query_only = ON');
     return db;
   } finally {

@@ -1,9 +1,7 @@
 // The thread behind `Store`. It alone waits for the disk.
 import { parentPort, workerData } from 'node:worker_threads';
-import type Sqlite from 'better-sqlite3';
 import { codeOf, messageOf } from '../../rules/failure.ts';
-import { openDatabase, type Database } from './database.ts';
-import { openDespiteDisk } from './failed-disk.ts';
+import { LastingDatabase } from './lasting-database.ts';
 import type { Statement } from './statement.ts';
 
 export type Job =
@@ -11,41 +9,20 @@ export type Job =
   | { readonly kind: 'read'; readonly statement: Statement }
   | { readonly kind: 'close' };
 
-/** One for each job, in their order. */
-export type Reply = { readonly rows: unknown[] } | { readonly error: string };
+/** One for each job, in their order. `file` changes when another has taken the database's place. */
+export type Reply = { readonly rows: unknown[]; readonly file: string | undefined } | { readonly error: string };
 
-const stateDir = workerData as string;
-/** Undefined for as long as the disk does not let it be opened. Until then reads go to `copy`. */
-let db: Database | undefined;
-let copy: Database | undefined;
-const prepared = new Map<string, Sqlite.Statement>();
-
-function opened(): Database {
-  db ??= openDatabase(stateDir);
-  copy?.close();
-  copy = undefined;
-  return db;
-}
-
-function prepare(sql: string): Sqlite.Statement {
-  const statement = prepared.get(sql) ?? opened().prepare(sql);
-  prepared.set(sql, statement);
-  return statement;
-}
-
-function read({ sql, params }: Statement): unknown[] {
-  return (db ? prepare(sql) : (copy ??= openDespiteDisk(stateDir)).prepare(sql)).all(...params);
-}
+let database: LastingDatabase | undefined;
 
 /** Returns why statements were refused. One that is wrong in itself would otherwise hold up all others for ever. */
-function write(statements: readonly Statement[]): string[] {
+function write(db: LastingDatabase, statements: readonly Statement[]): string[] {
   const refusals: string[] = [];
   for (const { sql, params } of statements) {
     try {
-      prepare(sql).run(...params);
+      db.prepare(sql).run(...params);
     } catch (error) {
       const wrongInItself = /^SQLITE_(CONSTRAINT|ERROR|MISMATCH|TOOBIG)/.test(codeOf(error) ?? 'SQLITE_ERROR');
-      if (!wrongInItself || !db?.inTransaction) throw error;
+      if (!wrongInItself || !db.inTransaction) throw error;
       refusals.push(`${messageOf(error)} in ${sql}`);
     }
   }
@@ -53,16 +30,19 @@ function write(statements: readonly Statement[]): string[] {
 }
 
 function perform(job: Job): unknown[] {
-  if (job.kind === 'read') return read(job.statement);
-  if (job.kind === 'write') return opened().transaction(write).immediate(job.statements);
-  db?.close();
-  return [];
+  if (job.kind === 'close') {
+    database?.close();
+    return [];
+  }
+  const db = (database ??= new LastingDatabase(workerData as string));
+  if (job.kind === 'write') return db.commit(() => write(db, job.statements));
+  return db.prepare(job.statement.sql).all(...job.statement.params);
 }
 
 parentPort?.on('message', (job: Job) => {
   let reply: Reply;
   try {
-    reply = { rows: perform(job) };
+    reply = { rows: perform(job), file: database?.file };
   } catch (error) {
     reply = { error: messageOf(error) };
   }

@@ -6,6 +6,14 @@ import type { Job, Reply } from './store-thread.ts';
 const RETRY_MS = 1000;
 /** How many bulk records may wait for a failing disk. Changes of state always wait. */
 const MAX_BULK_BACKLOG = 200_000;
+/** Statements and bulk records. Each try copies a batch to the thread, and a whole backlog would hold up calls. */
+const FULL_BATCH = 500;
+
+/** What lands in one transaction. */
+interface Batch {
+  statements: Statement[];
+  bulkRows: number;
+}
 
 /**
  * The daemon's way to the database, which never blocks its caller. Statements written in one turn of the event loop
@@ -14,26 +22,31 @@ const MAX_BULK_BACKLOG = 200_000;
 export class Store {
   /** Told why writing fails, or null when it works, at first and at each change. */
   onHealth: (problem: string | null) => void = () => undefined;
+  /** Told when writing begins to work: at first, after a failure, and when another file has taken the database's place. */
+  onWritable: () => void = () => undefined;
   /** Told of a statement that the database will never take. It is left out. */
   onRefusal: (why: string) => void = () => undefined;
 
   readonly #stateDir: string;
   #thread: Worker | undefined;
-  #replies: ((reply: Reply) => void)[] = [];
-  #waiting: Statement[] = [];
-  #watchers: ((problem: string | null) => void)[] = [];
+  readonly #replies: ((reply: Reply) => void)[] = [];
+  #fresh: Batch = { statements: [], bulkRows: 0 };
+  readonly #backlog: Batch[] = [];
+  readonly #watchers: ((problem: string | null) => void)[] = [];
   #bulkRows = 0;
   #busy = false;
   #closed = false;
   /** Undefined until the first write. */
   #problem: string | null | undefined;
+  /** The file that took the last write; undefined if none did. */
+  #file: string | undefined;
 
   constructor(stateDir: string) {
     this.#stateDir = stateDir;
   }
 
   write(...statements: Statement[]): void {
-    this.#waiting.push(...statements);
+    this.#fresh.statements.push(...statements);
     this.#schedule();
   }
 
@@ -41,6 +54,7 @@ export class Store {
   writeBulk(statement: Statement, rows: number): boolean {
     if (this.#bulkRows + rows > MAX_BULK_BACKLOG) return false;
     this.#bulkRows += rows;
+    this.#fresh.bulkRows += rows;
     this.write(statement);
     return true;
   }
@@ -78,16 +92,9 @@ export class Store {
   }
 
   async #flush(): Promise<void> {
-    const statements = this.#waiting;
-    const watchers = this.#watchers;
-    const bulkRows = this.#bulkRows;
-    this.#waiting = [];
-    this.#watchers = [];
-    const reply = await this.#run({ kind: 'write', statements });
-    const problem = 'error' in reply ? `cannot write to the database in ${this.#stateDir}: ${reply.error}` : null;
-    if (problem !== null) this.#waiting = statements.concat(this.#waiting);
-    else this.#bulkRows -= bulkRows;
-    const refusals = 'rows' in reply ? reply.rows.map(String) : [];
+    const watchers = this.#watchers.splice(0);
+    this.#queueFresh();
+    const { problem, refusals } = await this.#writeBacklog();
     for (const refusal of refusals) this.onRefusal(refusal);
     for (const watcher of watchers) watcher(problem ?? refusals[0] ?? null);
     if (problem !== this.#problem) this.onHealth((this.#problem = problem));
@@ -96,7 +103,33 @@ export class Store {
       return;
     }
     this.#busy = false;
-    if (!this.#closed && this.#waiting.length + this.#watchers.length > 0) this.#schedule();
+    if (!this.#closed && this.#fresh.statements.length + this.#watchers.length > 0) this.#schedule();
+  }
+
+  #queueFresh(): void {
+    const fresh = this.#fresh;
+    this.#fresh = { statements: [], bulkRows: 0 };
+    const last = this.#backlog.at(-1);
+    if (!last || last.statements.length + last.bulkRows >= FULL_BATCH) return void this.#backlog.push(fresh);
+    last.statements = last.statements.concat(fresh.statements);
+    last.bulkRows += fresh.bulkRows;
+  }
+
+  /** Stops at the first batch that fails. */
+  async #writeBacklog(): Promise<{ problem: string | null; refusals: string[] }> {
+    const refusals: string[] = [];
+    for (let batch; (batch = this.#backlog[0]); this.#backlog.shift()) {
+      const reply = await this.#run({ kind: 'write', statements: batch.statements });
+      if ('error' in reply) {
+        this.#file = undefined;
+        return { problem: `cannot write to the database in ${this.#stateDir}: ${reply.error}`, refusals };
+      }
+      this.#bulkRows -= batch.bulkRows;
+      refusals.push(...reply.rows.map(String));
+      if (reply.file !== this.#file) this.onWritable();
+      this.#file = reply.file;
+    }
+    return { problem: null, refusals };
   }
 
   #run(job: Job): Promise<Reply> {

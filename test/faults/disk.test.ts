@@ -1,32 +1,48 @@
-import { spawnSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { copyFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { ask } from '../../daemon/control/client.ts';
+import type { Status } from '../../daemon/control/commands.ts';
 import { KOELN, pair } from '../support/pair.ts';
+import { launch } from '../support/processes.ts';
 import { sipPeer } from '../support/sip-peer.ts';
-import { Site } from '../support/site.ts';
+import { NOTRUFD, Site } from '../support/site.ts';
 import { until } from '../support/until.ts';
 import { webhook } from '../support/webhook.ts';
 
-/** A site whose state is on a small disk of its own. */
-async function onOwnDisk(skip) {
+async function watchedSite() {
   const { koeln, bonn, connections } = await pair();
   const [hook, caller] = [await webhook(), await sipPeer()];
   const site = new Site({ connections, alerts: [hook.config] });
-  mkdirSync(site.stateDir);
-  const mount = (options: string) => spawnSync('mount', ['-t', 'tmpfs', '-o', options, 'tmpfs', site.stateDir]).status;
-  skip(mount('size=4m') !== 0, 'a tmpfs cannot be mounted here');
-  onTestFinished(() => void spawnSync('umount', ['--lazy', site.stateDir]));
-  const filler = join(site.stateDir, 'filler');
+  const contact = async () => (await caller.call({ host: site.host, port: 5062 }, KOELN)).get('Contact');
+  return { koeln, bonn, hook, site, contact };
+}
+
+/** Tells whether it could. The mount ends with the test. */
+function mount(dir: string, ...args: string[]) {
+  mkdirSync(dir, { recursive: true });
+  if (spawnSync('mount', [...args, dir]).status !== 0) return false;
+  onTestFinished(() => void spawnSync('umount', ['--lazy', dir]));
+  return true;
+}
+
+const remount = (dir: string, option: string) => execFileSync('mount', ['-o', `remount,${option}`, dir]);
+
+/** A site whose state is on a small disk of its own. */
+async function onOwnDisk(skip) {
+  const watched = await watchedSite();
+  const { stateDir } = watched.site;
+  skip(!mount(stateDir, '-t', 'tmpfs', '-o', 'size=4m', 'tmpfs'), 'a tmpfs cannot be mounted here');
+  const filler = join(stateDir, 'filler');
   const faults = {
     full: {
       cause: () => expect(() => writeFileSync(filler, Buffer.alloc(5_000_000))).toThrow('ENOSPC'),
       mend: () => rmSync(filler),
     },
-    'read-only': { cause: () => expect(mount('remount,ro')).toBe(0), mend: () => mount('remount,rw') },
+    'read-only': { cause: () => remount(stateDir, 'ro'), mend: () => remount(stateDir, 'rw') },
   };
-  const contact = async () => (await caller.call({ host: site.host, port: 5062 }, KOELN)).get('Contact');
-  return { koeln, bonn, hook, site, faults, contact };
+  return { ...watched, faults };
 }
 
 test('with a full disk it routes and alarms, and writes everything when there is room again', async ({ skip }) => {
@@ -43,21 +59,93 @@ test('with a full disk it routes and alarms, and writes everything when there is
   expect((await site.events()).filter(({ kind }) => kind === 'unavailable')).toHaveLength(1);
 });
 
-test.for(['full', 'read-only'] as const)(
-  'it starts on a %s disk, with the state that it had',
-  async (fault, { skip }) => {
-    const { bonn, hook, site, faults, contact } = await onOwnDisk(skip);
-    await site.start();
-    await site.cli('redirect', 'on', 'koeln-112');
-    await site.stop();
-    faults[fault].cause();
-    await site.start();
-    expect(await contact()).toContain(bonn.host);
-    await hook.takes('raised', 'storage-failing');
-    faults[fault].mend();
-    await hook.takes('cleared', 'storage-failing');
-    await until(async () => (await site.cli('redirect', 'off', 'koeln-112')).code === 0);
-    expect((await site.events()).filter(({ kind }) => kind === 'started')).toHaveLength(2);
-    expect((await site.cli('run')).stderr).toContain('already running');
-  },
-);
+test.for([
+  ['full', 'SIGTERM'],
+  ['read-only', 'SIGTERM'],
+  ['read-only', 'SIGKILL'],
+] as const)('it starts on a %s disk after %s, with the state that it had', async ([fault, signal], { skip }) => {
+  const { bonn, hook, site, faults, contact } = await onOwnDisk(skip);
+  await site.start();
+  await site.cli('redirect', 'on', 'koeln-112');
+  await site.stop(signal);
+  faults[fault].cause();
+  expect((await site.cli('backup', join(site.dir, 'copy.db'))).code).toBe(0);
+  await site.start();
+  expect(await contact()).toContain(bonn.host);
+  await hook.takes('raised', 'storage-failing');
+  faults[fault].mend();
+  await hook.takes('cleared', 'storage-failing');
+  await until(async () => (await site.cli('redirect', 'off', 'koeln-112')).code === 0);
+  expect((await site.events()).filter(({ kind }) => kind === 'started')).toHaveLength(2);
+  expect((await site.cli('run')).stderr).toContain('already running');
+});
+
+test('when ext4 turns read-only it routes and alarms, and writes everything to the disk that takes its place', async ({
+  skip,
+}) => {
+  const { koeln, bonn, hook, site, contact } = await watchedSite();
+  const [image, spare] = [join(site.dir, 'image'), join(site.dir, 'spare')];
+  spawnSync('mkfs.ext4', ['-q', image, '16m']);
+  skip(!mount(site.stateDir, '-o', 'loop,errors=remount-ro', image), 'an ext4 image cannot be mounted here');
+  await (await site.start()).becomes('koeln-112', 'available');
+
+  // What the kernel does on an error of the disk. Such a file system cannot be made writable while it is in use.
+  remount(site.stateDir, 'abort');
+  expect(() => writeFileSync(join(site.stateDir, 'trial'), '')).toThrow('EROFS');
+  koeln.mute();
+  await hook.takes('raised', 'connection-unavailable');
+  await hook.takes('raised', 'storage-failing');
+  expect(await contact()).toContain(bonn.host);
+  const [redirect, token] = await Promise.all([
+    site.cli('redirect', 'on', 'koeln-112'),
+    site.cli('token', 'create', 'noc', '--role', 'viewer'),
+  ]);
+  expect(redirect).toMatchObject({ code: 1, stderr: expect.stringContaining('in force, but') });
+  expect(token).toMatchObject({ code: 1, stdout: '', stderr: expect.stringMatching(/check the disk.*\n$/) });
+
+  mkdirSync(spare);
+  expect(await site.cli('backup', join(spare, 'notrufd.db'))).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('may lack the latest changes'),
+  });
+  expect(mount(site.stateDir, '--bind', spare)).toBe(true);
+  await hook.takes('cleared', 'storage-failing');
+  await until(() => site.status().catch(() => undefined));
+  expect((await site.cli('run')).stderr).toContain('already running');
+  await site.stop('SIGKILL');
+  const kinds = (await site.events('--connection', 'koeln-112')).map(({ kind }) => kind);
+  expect(kinds.filter((kind) => /^(added|unavailable|request-on)/.test(kind))).toEqual([
+    'added',
+    'unavailable',
+    'request-on',
+  ]);
+  expect(JSON.parse((await site.cli('calls', '--json')).stdout)).toMatchObject([{ delivered: 'bonn-112' }]);
+});
+
+test('nothing is confirmed while the database is gone, or an older copy stands in its place', async () => {
+  const { hook, site } = await watchedSite();
+  const [old, aside] = [join(site.dir, 'old.db'), join(site.dir, 'aside')];
+  await (await site.start()).cli('backup', old);
+  await site.cli('redirect', 'on', 'koeln-112');
+  renameSync(site.stateDir, aside);
+  expect((await hook.takes('raised', 'storage-failing')).text).toContain('is gone');
+  mkdirSync(site.stateDir);
+  copyFileSync(old, join(site.stateDir, 'notrufd.db'));
+  const status = () => ask<Status>(aside, 'status');
+  await until(async () => (await status()).alarms.some(({ text }) => text.includes('lacks the latest changes')));
+  rmSync(site.stateDir, { recursive: true });
+  renameSync(aside, site.stateDir);
+  await hook.takes('cleared', 'storage-failing');
+  expect((await site.events()).filter(({ kind }) => kind === 'request-on')).toHaveLength(1);
+});
+
+test.for([
+  ['is on a full disk', 'exec "$@" 2>/dev/full'],
+  ['is not read', 'mkfifo log && exec 2<>log && head -c 65536 /dev/zero >&2 && exec "$@"'],
+])('it runs and stops when its log %s', async ([, script]) => {
+  const site = new Site();
+  const command = [process.execPath, NOTRUFD, 'run', '-c', site.file];
+  site.daemon = launch('sh', ['-c', script!, 'sh', ...command], { cwd: site.dir });
+  await until(() => site.status().catch(() => undefined));
+  expect((await site.stop()).code).toBe(0);
+});

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../daemon/config/load.ts';
@@ -107,4 +107,19 @@ test('the demo runs from the packed package, and shows a fault, its redirect and
     /10 times faster[^]*answered in Köln[^]*unavailable[^]*History-Info[^]*answered in Bonn[^]*redirect off[^]*answered in Köln[^]*try next/,
   );
   expect(code).toBe(0);
+});
+
+test('init keeps the state out of a folder that is there for something else', async () => {
+  const dir = scratchDir();
+  mkdirSync(join(dir, 'state'));
+  await notrufd('init', '-c', join(dir, 'notrufd.yaml'));
+  expect(loadConfig(join(dir, 'notrufd.yaml')).config.stateDir).toBe(join(dir, 'notrufd-state'));
+});
+
+test('a result that cannot be written is a failure with its cause', async () => {
+  const command = [process.execPath, NOTRUFD, 'check', '-c', new Site({ timings: {} }).file];
+  expect(await launch('sh', ['-c', 'exec "$@" >/dev/full', 'sh', ...command]).ended).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^cannot write to standard output: ENOSPC.*\n$/),
+  });
 });

@@ -1,11 +1,17 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { Option, type Command } from 'commander';
 import { codeOf, Failure, messageOf } from '../../../rules/failure.ts';
 import { PROFILES } from '../../../rules/profiles/index.ts';
 import type { ProfileName } from '../../../rules/profiles/profile.ts';
 import { starterConfig } from '../../config/starter.ts';
 import { LOCAL_CONFIG } from '../options.ts';
+
+/** A folder `state` that is there for something else, as in a clone of the source, must not get the database. */
+function stateDirBeside(config: string): string {
+  const dir = join(dirname(config), 'state');
+  return existsSync(dir) && !existsSync(join(dir, 'daemon.lock')) ? 'notrufd-state' : 'state';
+}
 
 export function initCommand(program: Command): void {
   program
@@ -16,7 +22,7 @@ export function initCommand(program: Command): void {
     .action(({ config, profile }: { config: string; profile: ProfileName }) => {
       try {
         mkdirSync(dirname(config), { recursive: true });
-        writeFileSync(config, starterConfig(PROFILES[profile]), { flag: 'wx', mode: 0o640 });
+        writeFileSync(config, starterConfig(PROFILES[profile], stateDirBeside(config)), { flag: 'wx', mode: 0o640 });
       } catch (error) {
         const why = codeOf(error) === 'EEXIST' ? 'it already exists; name another file with -c' : messageOf(error);
         throw new Failure(`cannot write ${config}: ${why}`);

@@ -17,7 +17,7 @@ export function probeCommand(program: Command): void {
     .option('-c, --config <file>', 'take certificates, DNS servers and connections from this configuration')
     .action(async (name: string, options: ConfigOption & { timeout?: string }) => {
       const config = options.config === undefined ? undefined : await readConfig(options);
-      const connection = config?.connections.find(({ id }) => id === name);
+      const connection = config?.connections.find(({ id }) => id === name.normalize());
       const { probeTimeout, missesToFail } = connection?.timings ?? config?.timings ?? N6_TIMINGS;
       const timeout = options.timeout === undefined ? probeTimeout : parseDuration(options.timeout);
       if (!timeout) throw new Failure('--timeout must be a duration with its unit, such as 2s or 400ms');

@@ -34,6 +34,18 @@ function load(contents: string | Buffer) {
 }
 
 test.for([
+  ['sip:0.0.0.0', 'sip:127.0.0.1', true],
+  ['sip:[::]', 'sip:[::1]', true],
+  ['sip:127.0.0.1', 'sip:psap.example;maddr=127.0.0.1', true],
+  ['sip:0.0.0.0', 'sip:127.0.0.1:5070', false],
+  ['sip:0.0.0.0', 'sip:198.51.100.10', false],
+] as const)('with a listener on %s, a connection at %s is ourselves: %s', ([own, far, refused]) => {
+  const listener = `sip: { listen: [{ uri: "${own}", role: redirect }] }\n`;
+  const { said } = load(listener + GOOD.replace('sip:198.51.100.10:5060', `"${far}"`));
+  expect(said.includes('where we listen')).toBe(refused);
+});
+
+test.for([
   [
     'substitute: bonn',
     'substitue: bonn',
