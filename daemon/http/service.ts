@@ -1,4 +1,5 @@
 // Keeps the HTTP server in line with the configuration. Nothing heavy is loaded until there is an `http` key.
+import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
@@ -8,9 +9,21 @@ import type { StartService } from '../core.ts';
 import type { Context } from './context.ts';
 import type { Server } from './server.ts';
 
+/** Fastify alone would take as long as all the rest. A part that a later release of it lacks is just left out. */
+function partOfFastify(name: string): () => unknown {
+  return () => {
+    try {
+      createRequire(createRequire(import.meta.url).resolve('fastify'))(name);
+    } catch {
+      // If Fastify needs it, its own loading fails and says why.
+    }
+  };
+}
+
 /** Nothing else runs while one of these loads, so they go singly, each after what it imports. */
-const unloaded: (() => Promise<unknown>)[] = [
+const unloaded: (() => unknown)[] = [
   () => import('prom-client'),
+  ...['node:http2', 'semver', 'find-my-way', 'avvio'].map(partOfFastify),
   () => import('fastify'),
   () => import('./context.ts'),
   () => import('./access.ts'),
