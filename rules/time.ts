@@ -203,8 +203,7 @@ export function isoSecond(second: number): string {
   const rest = second - day * 86_400;
   let date = ISO_DAYS.get(day);
   if (date === undefined) ISO_DAYS.set(day, (date = isoTime(day * DAY_MS).slice(0, 11)));
-  // Joined, not added: a sum of strings keeps its pieces, which costs more later.
-  return [date, ISO_MINUTES[Math.floor(rest / 60)], ISO_SECONDS[rest % 60]].join('');
+  return date + (ISO_MINUTES[Math.floor(rest / 60)] ?? '') + (ISO_SECONDS[rest % 60] ?? '');
 }
 
 /** The form of every time in JSON. */

@@ -1,23 +1,26 @@
 // Makes a report's file. It takes long: the daemon runs it off its thread.
 import type { ReportFile, ReportRequest } from '../../rules/reports/request.ts';
-import { openDatabase } from '../../state/storage/database.ts';
-import { gatherReport } from './kinds.ts';
-import { renderReport } from './render.ts';
+import { openDatabase, type Database } from '../../state/storage/database.ts';
+import { gatherReport, type Report } from './kinds.ts';
+import { renderParts, renderReport, type ReportParts } from './render.ts';
 import type { Settings } from './settings.ts';
 
 const MAPPED_BYTES = 2 ** 30;
 
-/** `mapped` reads a long journal faster, but a read error then kills the process: it is never for the daemon. */
-export async function makeReport(
-  settings: Settings,
-  request: ReportRequest,
-  now: number,
-  { mapped = false } = {},
-): Promise<ReportFile> {
-  const db = openDatabase(settings.stateDir);
-  if (mapped) db.pragma(`mmap_size = ${MAPPED_BYTES}`);
-  const report = await gatherReport({ db, settings, now }, request).finally(() => db.close());
+function readReport(db: Database, settings: Settings, request: ReportRequest, now: number): Promise<Report> {
+  return gatherReport({ db, settings, now }, request).finally(() => db.close());
+}
+
+export async function makeReport(settings: Settings, request: ReportRequest, now: number): Promise<ReportFile> {
+  const report = await readReport(openDatabase(settings.stateDir), settings, request, now);
   return renderReport(report, request, settings.lang);
+}
+
+/** For the command. It maps the database, which is faster, but a read error then kills the process. */
+export async function makeReportParts(settings: Settings, request: ReportRequest, now: number): Promise<ReportParts> {
+  const db = openDatabase(settings.stateDir);
+  db.pragma(`mmap_size = ${MAPPED_BYTES}`);
+  return renderParts(await readReport(db, settings, request, now), request, settings.lang);
 }
 
 /** For another thread, which would otherwise stand still while it copies the bytes. */

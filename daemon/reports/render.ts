@@ -3,6 +3,7 @@ import { Failure } from '../../rules/failure.ts';
 import type { Document } from '../../rules/reports/documents/document.ts';
 import { sumOf } from '../../rules/reports/intervals.ts';
 import type { Format, Language, Presentation, ReportFile } from '../../rules/reports/request.ts';
+import { jsonParts } from './formats/json.ts';
 import type { Report } from './kinds.ts';
 
 interface Renderer {
@@ -36,16 +37,26 @@ const RENDERERS: Readonly<Record<Format, Renderer>> = {
   },
 };
 
-export async function renderReport(
+/** A file in parts, which may be made only as they are read. They can be read once. */
+export interface ReportParts extends Omit<ReportFile, 'bytes'> {
+  readonly parts: Iterable<string | Uint8Array>;
+}
+
+export async function renderReport(report: Report, how: Presentation, official: Language): Promise<ReportFile> {
+  const { parts, ...file } = await renderParts(report, how, official);
+  return { ...file, bytes: Buffer.concat(Array.from(parts, (part) => Buffer.from(part))) };
+}
+
+export async function renderParts(
   report: Report,
   { format, lang, table }: Presentation,
   official: Language,
-): Promise<ReportFile> {
+): Promise<ReportParts> {
   const { extension, contentType, load, mostRows = Infinity, ...renderer } = RENDERERS[format];
   const file = { contentType, fileName: `${report.name}.${extension}` };
   if (!load) {
     if (table !== undefined) throw new Failure('JSON always holds the whole report; leave out --table');
-    return { ...file, bytes: Buffer.from(`${JSON.stringify(report.figures)}\n`) };
+    return { ...file, parts: jsonParts(report.figures) };
   }
   const whole = report.document(report.figures as never, lang ?? (renderer.official ? official : 'en'));
   const document = table === undefined ? whole : oneTable(whole, table);
@@ -55,7 +66,7 @@ export async function renderReport(
       `${file.fileName} would have ${rows} rows, and the limit is ${mostRows}; choose CSV or JSON, or fewer connections`,
     );
   }
-  return { ...file, bytes: await (await load()).render(document) };
+  return { ...file, parts: [await (await load()).render(document)] };
 }
 
 function oneTable(document: Document, name: string): Document {

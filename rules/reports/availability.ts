@@ -6,7 +6,7 @@ import { periodNamed, periodsIn, type NamedSpan } from './calendar.ts';
 import type { Outage } from './history.ts';
 import { inSeconds, intersect, lengthOf, subtract, sumOf, toSecond, union, within } from './intervals.ts';
 import type { Span, TimeSet } from './intervals.ts';
-import type { ConnectionRecord } from './records.ts';
+import type { ConnectionRecord, Remark } from './records.ts';
 
 /** 6.1: availability must be greater than so many thousandths. */
 const TARGETS: Readonly<Record<ConnectionType, number>> = { 1: 985, 2: 995, 3: 998 };
@@ -200,18 +200,12 @@ function connectionYear(
   const watched = intersect(period, record.watched);
   const imported = intersect(period, record.imported);
   const unmonitored = subtract(period, watched);
-  const down: Span[] = [];
-  const maintenance: Span[] = [];
-  const outages: OutageJson[] = [];
-  for (const outage of record.outages) {
-    for (const part of within(period, outage)) {
-      const counted = within(watched, part);
-      const listed = outageJson(outage, part, lengthOf(counted), record);
-      outages.push(listed);
-      down.push(...counted);
-      if (listed.maintenance) maintenance.push(...counted);
-    }
-  }
+  const { outages, remarks } = record;
+  const down = intersect(watched, outages);
+  const maintenance = intersect(
+    watched,
+    outages.filter((outage) => saidOf(outage, remarks).maintenance),
+  );
 
   const timesIn = (span: Span): Times => ({
     periodSeconds: lengthOf(within(period, span)),
@@ -239,7 +233,16 @@ function connectionYear(
       const times = timesIn(month);
       return times.periodSeconds > 0 ? [{ month: month.name, availability: availabilityOf(times), ...times }] : [];
     }),
-    outages,
+    // Made when it is read, so that a hundred thousand need not all be in memory at once.
+    get outages() {
+      const listed: OutageJson[] = [];
+      for (const outage of outages) {
+        for (const part of within(period, outage)) {
+          listed.push(outageJson(outage, part, lengthOf(within(watched, part)), remarks));
+        }
+      }
+      return listed;
+    },
   };
 }
 
@@ -253,7 +256,7 @@ function redundancyIn(
   return { withoutRedundancySeconds: watched ? lengthOf(alone) : null, withoutRedundancy: alone.map(spanJson) };
 }
 
-function outageJson(outage: Outage, part: Span, seconds: number, { remarks }: ConnectionRecord): OutageJson {
+function saidOf(outage: Outage, remarks: readonly Remark[]): Pick<OutageJson, 'maintenance' | 'notes'> {
   let { notes } = outage;
   let maintenance = false;
   for (const remark of remarks) {
@@ -262,6 +265,11 @@ function outageJson(outage: Outage, part: Span, seconds: number, { remarks }: Co
     if (remark.note !== null) notes = [...notes, remark.note];
     maintenance = remark.maintenance ?? maintenance;
   }
+  return { maintenance, notes };
+}
+
+function outageJson(outage: Outage, part: Span, seconds: number, remarks: readonly Remark[]): OutageJson {
+  const { maintenance, notes } = saidOf(outage, remarks);
   const began = isoSecond(part.began);
   return {
     began,

@@ -70,10 +70,11 @@ type Open<T> = { -readonly [Key in keyof T]: T[Key] };
 
 interface Track {
   readonly service: Open<TypedSpan>[];
-  readonly up: Span[];
+  /** From an answer until its state was unknown again. Outages are known time too, in these spans or not. */
+  readonly known: Span[];
   readonly outages: Outage[];
-  upSince: number | undefined;
-  outage: (Open<Outage> & { redirects: RedirectSpan[] }) | undefined;
+  knownSince: number | undefined;
+  outage: Open<Outage> | undefined;
   redirect: RedirectSpan | undefined;
   /** The last lasts until Infinity while it holds. */
   readonly redundancy: (Open<Span> & { readonly lost: boolean })[];
@@ -97,7 +98,7 @@ export function replayJournal({ steps, watched, founding }: JournalExtract): Map
       const [setBack] = index < 0 ? [] : setBacks.splice(index, 1);
       for (const track of tracks.values()) {
         if (setBack) relive(track, toSecond(setBack.from), toSecond(setBack.to));
-        if (kind === 'started') endUp(track, toSecond(ms));
+        if (kind === 'started') endKnown(track, toSecond(ms));
       }
       continue;
     }
@@ -105,9 +106,9 @@ export function replayJournal({ steps, watched, founding }: JournalExtract): Map
     if (!track && kind === 'added') {
       track = {
         service: [],
-        up: [],
+        known: [],
         outages: [],
-        upSince: undefined,
+        knownSince: undefined,
         outage: undefined,
         redirect: undefined,
         redundancy: [],
@@ -120,10 +121,10 @@ export function replayJournal({ steps, watched, founding }: JournalExtract): Map
   const probing = union(watched.map(inSeconds));
   const histories = new Map<string, History>();
   for (const [id, track] of tracks) {
-    const { service, up, outages } = track;
-    endUp(track, Infinity);
+    const { service, outages } = track;
+    endKnown(track, Infinity);
     if (service[0] && founding.has(id)) service[0].began = -Infinity;
-    const known = intersect(union(up, outages), probing);
+    const known = intersect(union(track.known, outages), probing);
     const when = (lost: boolean): TimeSet =>
       intersect(union(track.redundancy.filter((each) => each.lost === lost)), known);
     const redundancy = track.redundancy.length > 0 ? { intact: when(false), lost: when(true) } : undefined;
@@ -147,12 +148,11 @@ function apply(track: Track, [kind, ms, , value, cause]: Step): void {
     endRedundancy(track, began);
     track.redundancy.push({ began, ended: Infinity, lost: kind === 'redundancy-lost' });
   } else if (kind === 'added' || kind === 'removed' || kind === 'unknown') {
-    endUp(track, at);
+    endKnown(track, at);
     endOutage(track, at, null);
     if (kind !== 'unknown') endRedirect(track, at);
   } else if (kind === 'unavailable' && !track.outage) {
     const began = Math.min(valueAt, at);
-    endUp(track, began);
     track.outage = {
       began,
       ended: Infinity,
@@ -165,19 +165,20 @@ function apply(track: Track, [kind, ms, , value, cause]: Step): void {
     };
     track.outages.push(track.outage);
   } else if (kind === 'available') {
-    track.upSince ??= at;
+    track.knownSince ??= at;
     endOutage(track, at, valueAt);
   } else if (kind === 'redirect-on' || kind === 'redirect-off') {
     endRedirect(track, at);
     if (kind === 'redirect-off') return;
     track.redirect = { to: value === null ? null : String(value), began: at, ended: Infinity };
-    track.outage?.redirects.push(track.redirect);
+    // A push would make room for seventeen.
+    if (track.outage) track.outage.redirects = track.outage.redirects.concat(track.redirect);
   }
 }
 
-function endUp(track: Track, at: number): void {
-  if (track.upSince !== undefined) track.up.push({ began: track.upSince, ended: at });
-  track.upSince = undefined;
+function endKnown(track: Track, at: number): void {
+  if (track.knownSince !== undefined) track.known.push({ began: track.knownSince, ended: at });
+  track.knownSince = undefined;
 }
 
 /** No outage is rounded away: the shortest takes a second. */
@@ -201,13 +202,13 @@ function endRedirect(track: Track, at: number): void {
 
 /** The clock was set back: what lasted until `from` goes on at `to`. Time lived twice is down if it was down once. */
 function relive(track: Track, from: number, to: number): void {
-  const { outage, upSince } = track;
-  endUp(track, from);
+  const { outage, knownSince } = track;
+  endKnown(track, from);
   endOutage(track, from, null);
-  if (upSince !== undefined) track.upSince = to;
+  if (knownSince !== undefined) track.knownSince = to;
   const redundancy = endRedundancy(track, from);
   if (redundancy) track.redundancy.push({ ...redundancy, began: to, ended: Infinity });
   if (!outage) return;
-  track.outage = { ...outage, began: to, ended: Infinity, redirects: [...outage.redirects] };
+  track.outage = { ...outage, began: to, ended: Infinity };
   track.outages.push(track.outage);
 }

@@ -5,6 +5,7 @@ import { isoSecond } from '../time.ts';
 import type { ReportHead } from './availability.ts';
 import { periodNamed, periodsIn } from './calendar.ts';
 import { toSecond } from './intervals.ts';
+import { remembering } from './remembering.ts';
 import { SAME_ID_MS, trunkMatcher, type TrunkRule } from './tdm-calls.ts';
 
 export type LocatedCall = readonly [
@@ -104,8 +105,7 @@ export function locationReport({ year, now, operator, timeZone, trunks, calls }:
   const total = newTally();
   const byOperator = new Breakdown<string | null, Access>();
   const byTechnology = new Breakdown<Access, Technology | null>();
-  const matching = trunkMatcher(trunks);
-  const owners = new Map<string, string | null>();
+  const ruleOf = remembering(trunkMatcher(trunks));
   let testCalls = 0;
   let day = 0;
 
@@ -118,10 +118,9 @@ export function locationReport({ year, now, operator, timeZone, trunks, calls }:
       testCalls++;
       continue;
     }
-    if (origin === null && !owners.has(trunk)) owners.set(trunk, matching(trunk)?.operator ?? null);
     total[location]++;
     month[location]++;
-    byOperator.count(origin ?? owners.get(trunk) ?? null, access, location);
+    byOperator.count(origin ?? ruleOf(trunk)?.operator ?? null, access, location);
     byTechnology.count(access, technology, location);
   }
 

@@ -5,6 +5,7 @@ import { isoSecond } from '../time.ts';
 import type { ReportHead } from './availability.ts';
 import { periodNamed, periodsIn } from './calendar.ts';
 import { sumOf, toSecond } from './intervals.ts';
+import { remembering } from './remembering.ts';
 import { dialled, distinctCalls, TDM_SERVICES, trunkMatcher } from './tdm-calls.ts';
 import type { CallRecord, Dialled, TdmService, TrunkRule } from './tdm-calls.ts';
 import { dueDate, dutyFrom, type Duty } from './tdm-duty.ts';
@@ -57,11 +58,6 @@ export interface TdmReport extends ReportHead {
   readonly sources: readonly { readonly source: string; readonly daysWithoutRecords: readonly string[] }[];
   /** `place` counts from 1 among `months`, and is null for a month outside them. */
   readonly duty: (Duty & { readonly place: number | null }) | null;
-}
-
-function remembering<Value>(work: (key: string) => Value): (key: string) => Value {
-  const known = new Map<string, Value>();
-  return (key) => (known.has(key) ? known : known.set(key, work(key))).get(key) as Value;
 }
 
 function tally<Row extends object>(rows: Map<string, Row & { calls: number }>, row: Row, calls: number): void {

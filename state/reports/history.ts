@@ -10,23 +10,22 @@ export const LANDED = `import IN (SELECT id FROM imports WHERE state = 'landed')
 const quoted = (kinds: readonly string[]): string => kinds.map((kind) => `'${kind}'`).join(', ');
 const CHOSEN = '(:only IS NULL OR connection IS NULL OR connection IN (SELECT value FROM json_each(:only)))';
 
+/** One page, as a JSON array for each part of a step. Without an index the rows come in the order of `seq`. */
 const STEPS = `
-  SELECT json_group_array(json_array(
-    kind, at, connection,
-    CASE kind
-      WHEN 'unavailable' THEN detail ->> 'firstMissAt'
-      WHEN 'redundancy-lost' THEN detail ->> 'firstMissAt'
-      WHEN 'available' THEN detail ->> 'firstAnswerAt'
-      WHEN 'redirect-on' THEN detail ->> 'to'
+  SELECT json_group_array(kind), json_group_array(at), json_group_array(connection),
+    json_group_array(CASE kind
       WHEN 'redirect-off' THEN NULL
-      ELSE detail ->> 'type'
-    END,
-    iif(kind = 'unavailable', cause, NULL)))
-  FROM (SELECT * FROM events NOT INDEXED
-    WHERE seq > :after AND seq <= :after + :page AND ${CHOSEN}
-      AND (kind IN (${quoted(STEP_KINDS.passing)}) AND at >= :from OR kind IN (${quoted(STEP_KINDS.lasting)})
-        OR at < :from AND seq IN (SELECT value FROM json_each(:before)))
-    ORDER BY seq)`;
+      WHEN 'redirect-on' THEN detail -> '$.to'
+      WHEN 'available' THEN detail -> '$.firstAnswerAt'
+      WHEN 'unavailable' THEN detail -> '$.firstMissAt'
+      WHEN 'redundancy-lost' THEN detail -> '$.firstMissAt'
+      ELSE detail -> '$.type'
+    END),
+    json_group_array(iif(kind = 'unavailable', cause, NULL))
+  FROM events NOT INDEXED
+  WHERE seq > :after AND seq <= :last AND kind IN (${quoted([...STEP_KINDS.passing, ...STEP_KINDS.lasting])})
+    AND (at >= :from OR kind IN (${quoted(STEP_KINDS.lasting)}) OR +seq IN (SELECT value FROM json_each(:before)))
+    AND ${CHOSEN}`;
 
 const LAST_BEFORE = `
   SELECT max(seq) FROM events NOT INDEXED WHERE at < ? AND kind IN (${quoted(STEP_KINDS.passing)}) GROUP BY kind, connection`;
@@ -39,18 +38,22 @@ const FOUNDING = `
       AND kind IN ('available', 'unavailable', 'started', 'reloaded')
     ORDER BY seq LIMIT 1), 1e18)`;
 
-/** Rows cross from SQLite as pages of JSON, which takes half the time of one by one. */
-const PAGE = 20_000;
+/** Rows cross from SQLite as pages of JSON, which takes half the time of one by one. Small pages die young. */
+const PAGE = 2000;
 
 /** Enough of the journal to tell every connection's state from `from` on. Read `steps` within the same transaction. */
 export function readJournal(db: Database, from: number, connections?: readonly string[]): JournalExtract {
   function* steps(): Generator<Step> {
-    const last = db.prepare('SELECT coalesce(max(seq), 0) FROM events').pluck().get() as number;
-    const before = JSON.stringify(db.prepare(LAST_BEFORE).pluck().all(from));
+    const newest = db.prepare('SELECT coalesce(max(seq), 0) FROM events').pluck().get() as number;
+    const lastBefore = db.prepare(LAST_BEFORE).pluck().all(from) as number[];
     const only = connections ? JSON.stringify(connections) : null;
-    const page = db.prepare(STEPS).pluck();
-    for (let after = 0; after < last; after += PAGE) {
-      yield* JSON.parse(page.get({ after, page: PAGE, from, before, only }) as string) as Step[];
+    const page = db.prepare(STEPS).raw();
+    for (let after = 0; after < newest; after += PAGE) {
+      const last = after + PAGE;
+      const before = JSON.stringify(lastBefore.filter((seq) => seq > after && seq <= last));
+      const parts = page.get({ after, last, from, before, only }) as string[];
+      const [kinds = [], times, ids, values, causes] = parts.map((part) => JSON.parse(part) as unknown[]);
+      for (let n = 0; n < kinds.length; n++) yield [kinds[n], times?.[n], ids?.[n], values?.[n], causes?.[n]] as Step;
     }
   }
   return {

@@ -1,9 +1,10 @@
-import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { codeOf, Failure, messageOf } from '../../../rules/failure.ts';
 import { FORMATS, LANGUAGES } from '../../../rules/reports/request.ts';
-import type { Format, Presentation, ReportFile, Subject } from '../../../rules/reports/request.ts';
+import type { Format, Presentation, Subject } from '../../../rules/reports/request.ts';
+import type { ReportParts } from '../../reports/render.ts';
 import { settingsOf } from '../../reports/settings.ts';
 import { configOption, readConfig, type ConfigOption } from '../options.ts';
 import { syncDaemon } from '../state.ts';
@@ -70,24 +71,29 @@ async function write(subject: Subject, options: Options): Promise<void> {
   const settings = settingsOf(await readConfig(options));
   const now = Date.now();
   await syncDaemon(settings.stateDir);
-  const { makeReport } = await import('../../reports/make.ts');
-  const file = await makeReport(settings, { ...subject, format, lang, table }, now, { mapped: true });
+  const { makeReportParts } = await import('../../reports/make.ts');
+  const file = await makeReportParts(settings, { ...subject, format, lang, table }, now);
   if (BINARY.includes(format) && settings.operator === null) {
     console.error("The report does not say whose it is: set reports.operator to your company's name.");
   }
-  if (out === undefined) process.stdout.write(file.bytes);
+  if (out === undefined) for (const part of file.parts) process.stdout.write(part);
   else console.error(`Wrote ${save(file, out)}.`);
 }
 
 /** The file appears whole or not at all. Returns its path. */
-function save({ bytes, fileName }: ReportFile, out: string): string {
+function save({ parts, fileName }: ReportParts, out: string): string {
   let partial: string | undefined;
   try {
     const existing = statSync(out, { throwIfNoEntry: false });
     const path = existing?.isDirectory() ? join(out, fileName) : existing?.isFile() ? realpathSync(out) : out;
     // A pipe or a device is written to, never replaced.
     if (!existing || existing.isFile() || existing.isDirectory()) partial = `${path}.${process.pid}.partial`;
-    writeFileSync(partial ?? path, bytes);
+    const fd = openSync(partial ?? path, 'w');
+    try {
+      for (const part of parts) writeFileSync(fd, part);
+    } finally {
+      closeSync(fd);
+    }
     if (partial !== undefined) renameSync(partial, path);
     return path;
   } catch (error) {

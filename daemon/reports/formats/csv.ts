@@ -1,5 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import { wallClock } from '../../../rules/reports/documents/cell-text.ts';
+import { wallClock, type WallTime } from '../../../rules/reports/documents/cell-text.ts';
 import { sheetTitle, type Cell, type Document } from '../../../rules/reports/documents/document.ts';
 import { oneLine } from './text.ts';
 
@@ -11,12 +11,12 @@ function inert(text: string): string {
 /** The first table stands at the top, for programs that read only one. The others and the report's head follow. */
 export function render({ sections, title, facts, warnings, timeZone }: Document): Uint8Array {
   const wall = wallClock(timeZone);
-  const time = ({ text, offset }: ReturnType<typeof wall>): string => text + offset;
+  const stamp = ({ day, time, offset }: WallTime): string => `${day} ${time}${offset}`;
   const blocks = sections.flatMap(({ heading, table }, index): (readonly Cell[])[][] => {
     if (!table) return [];
     const timed = table.columns.map(({ kind }) => kind === 'time');
     const rows = table.rows.map((row) =>
-      row.map((cell, at) => (timed[at] && cell !== null ? time(wall(String(cell))) : cell)),
+      row.map((cell, at) => (timed[at] && cell !== null ? stamp(wall(String(cell))) : cell)),
     );
     return [[...(index === 0 ? [] : [[], [heading]]), table.columns.map(sheetTitle), ...rows]];
   });

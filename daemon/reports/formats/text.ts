@@ -8,14 +8,15 @@ import {
 import { speaker } from '../../../rules/reports/documents/words.ts';
 import { printable, table } from '../../cli/output.ts';
 
-const WIDTH = 116;
+/** Up to 113 characters that end with a word, or a longer word. */
+const LINE = /\S.{0,112}(?= |$)|\S+/gu;
 
 export function oneLine(text: string): string {
   return printable(text.replace(/[\r\n\t]+/g, ' '));
 }
 
 function wrap(text: string, indent = ''): string[] {
-  const lines = oneLine(text).match(new RegExp(String.raw`\S.{0,${WIDTH - 4}}(?= |$)|\S+`, 'gu')) ?? [];
+  const lines = oneLine(text).match(LINE) ?? [];
   return lines.map((line) => indent + line);
 }
 

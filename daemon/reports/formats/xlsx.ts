@@ -27,9 +27,9 @@ export function render(document: Document): Promise<Uint8Array> {
     if (kind === 'day') return { type: Date, value: new Date(cell), format: 'yyyy-mm-dd' };
     if (kind !== 'time') return textCell(cell);
     // A workbook knows no zones, so a time that comes twice is given as text with its offset.
-    const { text, offset, repeated } = wall(cell);
-    if (repeated) return textCell(text + offset);
-    return { type: Date, value: new Date(`${text.replace(' ', 'T')}Z`), format: 'yyyy-mm-dd hh:mm:ss' };
+    const { day, time, offset, repeated } = wall(cell);
+    if (repeated) return textCell(`${day} ${time}${offset}`);
+    return { type: Date, value: new Date(`${day}T${time}Z`), format: 'yyyy-mm-dd hh:mm:ss' };
   }
 
   const bold = { fontWeight: 'bold' } as const;

@@ -1,5 +1,6 @@
 import { addTimes } from '../availability.ts';
 import type { AvailabilityReport, ConnectionYear, Figures, OutageJson, SpanJson, Times } from '../availability.ts';
+import { remembering } from '../remembering.ts';
 import type { Language } from '../request.ts';
 import { AVAILABILITY_WORDS } from './availability-words.ts';
 import { cellText } from './cell-text.ts';
@@ -119,7 +120,9 @@ function perConnection<Part>(
 }
 
 function allowanceTable(connections: readonly ConnectionYear[], { say }: Voice): Table {
-  const running = connections.flatMap((each) => (each.allowance ? [{ ...each, ...each.allowance }] : []));
+  const running = connections.flatMap(({ id, downSeconds, allowance }) =>
+    allowance ? [{ id, downSeconds, ...allowance }] : [],
+  );
   return tableOf('allowance', running, [
     [say('connection'), 'text', (each) => each.id],
     [say('yearAllowed'), 'seconds', (each) => each.allowedSeconds],
@@ -144,12 +147,13 @@ function monthTable(connections: readonly ConnectionYear[], voice: Voice): Table
 
 function outageTable(connections: readonly ConnectionYear[], voice: Voice): Table {
   const { say, time } = voice;
-  const cause = (text: string): string =>
+  const cause = remembering((text: string): string =>
     text
       .replace(/(\d+) OPTIONS in a row unanswered/g, (_, count: string) => say('unanswered', count))
       .replace(/(\d+) packets in a row lost/g, (_, count: string) => say('packetsLost', count))
       .replace(/no reply within (\d+) ms/g, (_, ms: string) => say('noReply', ms))
-      .replace(/no response within ([\d.]+) s/g, (_, seconds: string) => say('silent', seconds));
+      .replace(/no response within ([\d.]+) s/g, (_, seconds: string) => say('silent', seconds)),
+  );
   const redirect = ({ to, began, ended }: OutageJson['redirects'][number]): string =>
     say(to === null ? 'noTarget' : 'redirectTo', to ?? '', time(began)) +
     (ended === null ? '' : say('until', time(ended)));

@@ -1,6 +1,7 @@
 // Figures and times as each language writes them.
 import { HOUR_MS } from '../../time-units.ts';
 import { isoSecond, offsetText, zoneOffsets } from '../../time.ts';
+import { remembering } from '../remembering.ts';
 import type { Language } from '../request.ts';
 import type { Cell, CellKind } from './document.ts';
 import { LOCALES } from './words.ts';
@@ -15,8 +16,9 @@ export function clockDuration(seconds: number): string {
 }
 
 export interface WallTime {
-  /** `2026-03-31 18:00:00` */
-  readonly text: string;
+  /** `2026-03-31` and `18:00:00` */
+  readonly day: string;
+  readonly time: string;
   readonly offset: string;
   /** It lies in the hour that comes twice. */
   readonly repeated: boolean;
@@ -24,13 +26,13 @@ export interface WallTime {
 
 export function wallClock(zone: string): (iso: string) => WallTime {
   const offsetAt = zoneOffsets(zone);
+  const offsetNamed = remembering(offsetText);
   return (iso) => {
     const at = Date.parse(iso);
     const offset = offsetAt(at);
-    const text = isoSecond(Math.floor((at + offset) / 1000))
-      .slice(0, 19)
-      .replace('T', ' ');
-    return { text, offset: offsetText(offset), repeated: offsetAt(at - HOUR_MS) > offsetAt(at + HOUR_MS) };
+    const wall = isoSecond(Math.floor((at + offset) / 1000));
+    const repeated = offsetAt(at - HOUR_MS) > offsetAt(at + HOUR_MS);
+    return { day: wall.slice(0, 10), time: wall.slice(11, 19), offset: offsetNamed(offset), repeated };
   };
 }
 
@@ -38,7 +40,7 @@ export function cellText(lang: Language, zone: string): (kind: CellKind, cell: C
   const wall = wallClock(zone);
   const counts = new Intl.NumberFormat(LOCALES[lang]);
   const percents = new Intl.NumberFormat(LOCALES[lang], { minimumFractionDigits: 4, maximumFractionDigits: 12 });
-  const dated = (text: string): string => text.replace(/^(\d+)-(\d+)-(\d+)/, DAY_FORMS[lang]);
+  const dated = remembering((day: string) => day.replace(/^(\d+)-(\d+)-(\d+)/, DAY_FORMS[lang]));
   return (kind, cell) => {
     if (cell === null) return '–';
     switch (kind) {
@@ -53,8 +55,8 @@ export function cellText(lang: Language, zone: string): (kind: CellKind, cell: C
       case 'day':
         return dated(String(cell));
       case 'time': {
-        const { text, offset, repeated } = wall(String(cell));
-        return repeated ? `${dated(text)} ${offset}` : dated(text);
+        const { day, time, offset, repeated } = wall(String(cell));
+        return `${dated(day)} ${time}${repeated ? ` ${offset}` : ''}`;
       }
     }
   };
