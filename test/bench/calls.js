@@ -1,12 +1,13 @@
 // node test/bench/calls.js redirect|proxy|failover|soak [seconds]
-// Calls from SIPp with 2 kB INVITEs, through notrufd and through Debian's Kamailio in turn.
+// Calls from SIPp with 2 kB INVITEs, through notrufd and through Debian's Kamailio by turns.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cpuMs, dir, here, launch, memoryMb, percentile, startKamailio, startNotrufd } from './stage.js';
 
-const [HOST, KOELN, BONN, CALLER] = [1, 2, 3, 4].map((last) => `127.253.${process.pid % 256}.${last}`);
+const [HOST, KOELN, BONN, CALLER, KAMAILIO] = [1, 2, 3, 4, 5].map((last) => `127.253.${process.pid % 256}.${last}`);
 const WARM_UP_SECONDS = 10;
+const TURN_SECONDS = 5;
 const [mode = 'redirect', seconds = mode === 'soak' ? 1800 : 40] = process.argv.slice(2);
 
 function sipp(scenario, host, port, args = []) {
@@ -15,11 +16,11 @@ function sipp(scenario, host, port, args = []) {
 }
 
 /** `-d` is how long each call is held. */
-async function calls(scenario, rate, duration, args = []) {
+async function calls(host, scenario, rate, duration, args = []) {
   const count = rate * duration;
   const limits = ['-m', count, '-r', rate, '-l', count, '-timeout', `${Number(duration) + 90}s`];
   const traces = ['-trace_rtt', '-rtt_freq', 100, '-trace_stat', '-stf', 'stat.csv'];
-  const caller = sipp(scenario, CALLER, 5080, ['-s', '+49198222112', ...limits, ...traces, ...args, `${HOST}:5060`]);
+  const caller = sipp(scenario, CALLER, 5080, ['-s', '+49198222112', ...limits, ...traces, ...args, `${host}:5060`]);
   // 1 means that some calls failed.
   if ((await caller.ended) > 1) throw new Error(caller.output());
   const rows = (name) =>
@@ -58,22 +59,33 @@ const KAMAILIO_ROUTES = {
     t_relay();`,
 };
 
+/**
+ * The machine's speed drifts, so the two take short turns. Each one's CPU counts over the whole time: what it does
+ * while the other has its turn, such as ending transactions, is its cost too.
+ */
 async function compare(role, scenario, rate) {
   const list = `1 sip:${KOELN}:5070 0 2\n1 sip:${BONN}:5070 0 1\n`;
-  const starts = {
-    Kamailio: () => startKamailio(HOST, list, { route: KAMAILIO_ROUTES[role] }),
-    notrufd: () => notrufd(role),
-  };
+  const sides = [
+    { name: 'Kamailio', host: KAMAILIO, server: await startKamailio(KAMAILIO, list, { route: KAMAILIO_ROUTES[role] }) },
+    { name: 'notrufd', host: HOST, server: await notrufd(role) },
+  ];
+  for (const { host } of sides) await calls(host, scenario, rate, WARM_UP_SECONDS);
+  for (const side of sides) Object.assign(side, { before: cpuMs(side.server), turns: [] });
+  for (let done = 0; done < seconds; done += TURN_SECONDS) {
+    for (const { host, turns } of sides) turns.push(await calls(host, scenario, rate, TURN_SECONDS));
+  }
   const results = {};
-  for (const [name, start] of Object.entries(starts)) {
-    const server = await start();
-    await calls(scenario, rate, WARM_UP_SECONDS);
-    const before = cpuMs(server);
-    const { count, failed, repeats, times } = await calls(scenario, rate, seconds);
-    const cpu = Math.round(((cpuMs(server) - before) * 1000) / count);
-    const waits = { 'p99 ms': percentile(times, 0.99), 'worst ms': percentile(times, 1) };
-    results[name] = { 'µs of CPU a call': cpu, ...waits, failed, repeats, MB: memoryMb(server) };
-    await server.stop('SIGTERM');
+  for (const { name, server, before, turns } of sides) {
+    const sum = (member) => turns.reduce((total, turn) => total + turn[member], 0);
+    const times = turns.flatMap((turn) => turn.times);
+    results[name] = {
+      'µs of CPU a call': Math.round(((cpuMs(server) - before) * 1000) / sum('count')),
+      'p99 ms': percentile(times, 0.99),
+      'worst ms': percentile(times, 1),
+      failed: sum('failed'),
+      repeats: sum('repeats'),
+      MB: memoryMb(server),
+    };
   }
   console.table(results);
   const ratio = results.notrufd['µs of CPU a call'] / results.Kamailio['µs of CPU a call'];
@@ -87,7 +99,7 @@ async function failover(koeln) {
   await notrufd('proxy');
   const death = sleep(5000).then(() => koeln.stop());
   const revival = death.then(() => sleep(17_000)).then(() => sipp('hangs-up-only', KOELN, 5070));
-  const { count, failed, times } = await calls('caller', 500, 20, ['-d', 25_000]);
+  const { count, failed, times } = await calls(HOST, 'caller', 500, 20, ['-d', 25_000]);
   await revival;
   const moved = times.filter((ms) => ms > 9000);
   console.log(`${count} calls at 500 a second; the answering point was killed after 5 s`);
@@ -101,7 +113,7 @@ async function soak() {
   const server = await notrufd('proxy');
   const samples = [];
   setInterval(() => samples.push(memoryMb(server, 'Rss')), (seconds * 1000) / 15).unref();
-  const { count, failed } = await calls('caller', 100, seconds, ['-d', 5000]);
+  const { count, failed } = await calls(HOST, 'caller', 100, seconds, ['-d', 5000]);
   console.log(`${count} calls at 100 a second, ${failed} failed. Resident MB, at even steps: ${samples.join(' ')}`);
 }
 
