@@ -22,7 +22,8 @@ export function bodyParts(message: Message): BodyPart[] {
 }
 
 function collect(parts: BodyPart[], fullType: string, id: string | undefined, content: string, depth: number): void {
-  const type = trim(fullType.split(';', 1)[0] ?? '').toLowerCase();
+  const params = fullType.indexOf(';');
+  const type = trim(fullType, 0, params === -1 ? fullType.length : params).toLowerCase();
   const named = type.startsWith('multipart/') && depth < MAX_NESTING ? BOUNDARY.exec(fullType) : null;
   if (!named) return void parts.push({ type, id: id && trim(id).replace(/^<|>$/g, ''), content });
   const delimiter = `\n--${named[1] ?? named[2] ?? ''}`;

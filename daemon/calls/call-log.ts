@@ -17,7 +17,7 @@ import { subnetMatcher } from './sources.ts';
 const READ_MS = 25;
 const READ_CALLS = 32;
 const BATCH_MS = 450;
-const BATCH_ROWS = 250;
+const BATCH_ROWS = 1000;
 const PRUNE_MS = 1000;
 const PRUNE_ROWS = 5000;
 const LONGEST_TRUNK = 64;

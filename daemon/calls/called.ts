@@ -13,9 +13,11 @@ export function calledBy(uri: string): Called | undefined {
   if (/^urn:/i.test(uri)) return { kind: 'urn', urn: unescape(uri).replace(/[;?].*/s, '') };
   const subscriber = subscriberOf(uri);
   if (subscriber === undefined) return undefined;
-  const [number = '', ...params] = unescape(subscriber).split(';');
-  const inUser = params.find((param) => /^rn=/i.test(param))?.slice('rn='.length);
+  const user = unescape(subscriber);
+  const end = user.indexOf(';');
+  const inUser = end === -1 ? undefined : /;rn=([^;]*)/i.exec(user)?.[1];
   // Some switches put the parameters of the number after the host.
   const afterHost = inUser === undefined && /;rn=/i.test(uri) ? parseUri(uri)?.params.get('rn') : undefined;
+  const number = end === -1 ? user : user.slice(0, end);
   return { kind: 'number', number, routingNumber: inUser ?? (afterHost && unescape(afterHost)) };
 }

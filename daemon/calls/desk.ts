@@ -7,7 +7,7 @@ import type { Profile } from '../../rules/profiles/profile.ts';
 import { addressedConnection, isEmergency, numbersOf, type Called } from '../../rules/routing/directory.ts';
 import { NO_VERDICT, type Verdict } from '../../rules/routing/policies/evaluate.ts';
 import type { Rule } from '../../rules/routing/policies/policy.ts';
-import { routeCall, takesCalls, type CallRoute } from '../../rules/routing/route.ts';
+import { routeCall, takesCalls, type CallRoute, type Target } from '../../rules/routing/route.ts';
 import type { DeskState } from '../../state/desk.ts';
 import type { Config } from '../config/config.ts';
 import type { Core } from '../core.ts';
@@ -34,7 +34,7 @@ export interface Call {
   /** Null for an emergency call that is for none of our connections. */
   readonly addressed: string | null;
   /** Made when a rule first asks. */
-  signalling?: Signalling;
+  signalling?: Signalling | undefined;
 }
 
 export interface Plan extends CallRoute {
@@ -141,9 +141,11 @@ export class Desk {
   take(request: Request): Call | Answer {
     const called = calledBy(request.uri);
     if (called) {
-      const emergency = isEmergency(this.profile, called);
-      const addressed = called.kind === 'urn' && emergency ? this.#addressOfUrn(request, called) : this.#lookUp(called);
-      if (addressed !== null || emergency) return { request, called, addressed: addressed ?? this.#namesake(called) };
+      const byUrn = called.kind === 'urn' && isEmergency(this.profile, called);
+      const addressed = byUrn ? this.#addressOfUrn(request, called) : this.#lookUp(called);
+      if (addressed !== null || isEmergency(this.profile, called)) {
+        return { request, called, addressed: addressed ?? this.#namesake(called), signalling: undefined };
+      }
     }
     return refusal(404, 'not an emergency number');
   }
@@ -159,14 +161,15 @@ export class Desk {
 
   /** Where the call would go now. Asking changes nothing. */
   plan(call: Call, progress: Progress = {}): Plan {
-    const found = this.#route(call, progress);
-    const hops = found.targets.flatMap((target): Hop[] => {
-      const connection = target.kind === 'connection' ? this.#fleet.connection(target.id) : undefined;
-      if (connection) return connectionHops(call, target, connection, this.profile);
-      const destination = target.kind === 'fallback' ? this.#config.fallbacks.get(target.id) : undefined;
-      return destination ? [fallbackHop(call, target, destination, this.profile)] : [];
-    });
-    return Object.assign(found, { hops });
+    const { tried = NONE } = progress;
+    const left = this.#left(call);
+    if (left.length === 0) return this.#decide(call, tried, progress);
+    // A connection that the call has left is not offered it again, which would loop it between two carriers.
+    const fresh = this.#decide(call, new Set([...tried, ...left]), progress);
+    if (fresh.targets.some(({ id }) => id !== 'announcement')) return fresh;
+    // Rather than refuse the call, one that it has left only once gets a second chance.
+    const once = new Set<string>();
+    return this.#decide(call, new Set([...tried, ...left.filter((id) => once.has(id) || !once.add(id))]), progress);
   }
 
   /** What follows from a real call's plan: alarms and log lines. `done` keeps a rule from acting twice on one call. */
@@ -175,23 +178,14 @@ export class Desk {
     for (const id of full) this.channels.turnedAway(id);
   }
 
-  /**
-   * A connection that History-Info shows the call to have left is not offered it again, which would loop it between
-   * two carriers. Rather than refuse the call, one that it has left only once gets a second chance.
-   */
-  #route(call: Call, progress: Progress): Omit<Plan, 'hops'> {
-    const { tried = NONE } = progress;
-    const left = historyUris(call.request)
+  /** The connections that History-Info shows the call to have left, each as often as it did. */
+  #left({ request, addressed }: Call): string[] {
+    return historyUris(request)
       .map((uri) => this.#named(uri))
-      .filter((id): id is string => id !== null && id !== call.addressed);
-    if (left.length === 0) return this.#decide(call, tried, progress);
-    const fresh = this.#decide(call, new Set([...tried, ...left]), progress);
-    if (fresh.targets.some(({ id }) => id !== 'announcement')) return fresh;
-    const once = new Set<string>();
-    return this.#decide(call, new Set([...tried, ...left.filter((id) => once.has(id) || !once.add(id))]), progress);
+      .filter((id): id is string => id !== null && id !== addressed);
   }
 
-  #decide(call: Call, tried: ReadonlySet<string>, { holding, mustNotWait }: Progress): Omit<Plan, 'hops'> {
+  #decide(call: Call, tried: ReadonlySet<string>, { holding, mustNotWait }: Progress): Plan {
     const fleet = this.#fleet;
     const { addressed } = call;
     const full = (id: string): boolean => id !== holding && this.channels.full(id);
@@ -199,15 +193,32 @@ export class Desk {
     const verdict = this.policies.concern(addressed)
       ? this.policies.verdict(this.#signalling(call), addressed, usable)
       : NO_VERDICT;
-    const found = routeCall(fleet, addressed, {
+    const {
+      targets,
+      reason,
+      lastResort,
+      full: passed,
+      waits,
+    } = routeCall(fleet, addressed, {
       tried,
-      directed: verdict.matches.flatMap(({ target }) => target ?? []),
+      directed: verdict.matches.map(({ target }) => target).filter((target) => typeof target === 'string'),
       confined: verdict.busy,
       full,
       mayWait: () => !mustNotWait && this.hasPriority(call),
       losesLocation: (id) => this.losesLocation(call, id),
     });
-    return Object.assign(found, { verdict });
+    return { targets, reason, lastResort, full: passed, waits, verdict, hops: this.#hops(call, targets) };
+  }
+
+  #hops(call: Call, targets: readonly Target[]): Hop[] {
+    const hops: Hop[] = [];
+    for (const target of targets) {
+      const connection = target.kind === 'connection' ? this.#fleet.connection(target.id) : undefined;
+      const destination = target.kind === 'fallback' ? this.#config.fallbacks.get(target.id) : undefined;
+      if (connection) hops.push(...connectionHops(call, target, connection, this.profile));
+      else if (destination) hops.push(fallbackHop(call, target, destination, this.profile));
+    }
+    return hops;
   }
 
   losesLocation(call: Call, id: string): boolean {

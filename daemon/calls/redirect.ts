@@ -3,7 +3,7 @@ import { REDIRECT_CAUSE } from '../../rules/routing/route.ts';
 import { literalEndpoint } from '../sip/locate.ts';
 import { header } from '../sip/message.ts';
 import type { Answer } from '../sip/responses.ts';
-import { formatUri, hostPort, withParam, type SipUri } from '../sip/uri.ts';
+import { formatUri, hostOf, hostPort, withParam, type SipUri } from '../sip/uri.ts';
 import { noTarget, type Call, type Plan } from './desk.ts';
 import { retarget } from './history-info.ts';
 import type { Hop } from './hops.ts';
@@ -16,9 +16,8 @@ export function redirectAnswer(call: Call, plan: Plan, status: 300 | 302): Answe
   const cause = reason !== null && first.target.id !== call.addressed ? String(REDIRECT_CAUSE[reason]) : undefined;
   const history = cause === undefined ? undefined : retarget(call.request);
   const uris = hops.map(pinned).map((uri) => formatUri(cause === undefined ? uri : withParam(uri, 'cause', cause)));
-  const step = hops.length <= 10 ? 100 : Math.floor(1000 / hops.length);
   const contacts = uris.map((uri, index) =>
-    header('Contact', `<${uri}>;q=${(1000 - index * step) / 1000}${history ? `;mp=${history.base}` : ''}`),
+    header('Contact', `<${uri}>;q=${preference(index, hops.length)}${history ? `;mp=${history.base}` : ''}`),
   );
   if (!history) return { status, headers: contacts };
   const earlier = call.request.headers.filter(({ name }) => name === 'history-info');
@@ -32,9 +31,15 @@ export function redirectAnswer(call: Call, plan: Plan, status: 300 | 302): Answe
   };
 }
 
+/** From 1 down, in tenths or else in thousandths, which is all that `q` may have (RFC 3261 25.1). */
+function preference(index: number, count: number): string {
+  if (index === 0) return '1';
+  return count <= 10 ? `0.${10 - index}` : String((1000 - index * Math.floor(1000 / count)) / 1000);
+}
+
 /** Calls go to the address that probes found working. TLS keeps the name, which the certificate is checked against. */
 function pinned({ uri, path, destination }: Hop): SipUri {
-  if (!path?.endpoint || literalEndpoint(uri)) return uri;
+  if (!path?.endpoint || path.endpoint.address === hostOf(uri) || literalEndpoint(uri)) return uri;
   const { address, port } = path.endpoint;
   return destination.tls ? withParam({ ...uri, port }, 'maddr', hostPort(address)) : { ...uri, host: address, port };
 }

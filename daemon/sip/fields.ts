@@ -1,26 +1,32 @@
 // The values of header fields (RFC 3261 sections 20 and 25). Every function takes time linear in its input.
 import { headerValue, trim, type Message } from './message.ts';
 
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const LESS_THAN = 0x3c;
+
+/** Where the part that begins at `from` ends: at the next `separator` outside quotes and angle brackets. */
+function endOfPart(text: string, separator: ',' | ';', from: number): number {
+  if (!text.includes(separator, from)) return text.length;
+  const wanted = separator.charCodeAt(0);
+  let quoted = false;
+  for (let at = from; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (quoted) {
+      if (code === QUOTE) quoted = false;
+      else if (code === BACKSLASH) at++;
+    } else if (code === wanted) return at;
+    else if (code === QUOTE) quoted = true;
+    else if (code === LESS_THAN) at = (text.indexOf('>', at) + 1 || text.length) - 1;
+  }
+  return text.length;
+}
+
 /** Splits at `separator`, but not within quotes or angle brackets. */
 export function split(text: string, separator: ',' | ';'): string[] {
-  if (!text.includes(separator)) return [trim(text)];
-  if (!text.includes('"') && !text.includes('<')) return text.split(separator).map((part) => trim(part));
-  const parts: string[] = [];
-  let from = 0;
-  let quoted = false;
-  for (let at = 0; at < text.length; at++) {
-    const char = text[at];
-    if (quoted) {
-      if (char === '"') quoted = false;
-      else if (char === '\\') at++;
-    } else if (char === '"') quoted = true;
-    else if (char === '<') at = (text.indexOf('>', at) + 1 || text.length) - 1;
-    else if (char === separator) {
-      parts.push(trim(text, from, at));
-      from = at + 1;
-    }
-  }
-  parts.push(trim(text, from));
+  let end = endOfPart(text, separator, 0);
+  const parts = [trim(text, 0, end)];
+  while (end < text.length) parts.push(trim(text, end + 1, (end = endOfPart(text, separator, end + 1))));
   return parts;
 }
 
@@ -36,14 +42,23 @@ export function listValues(message: Message, name: string): string[] {
 /** By name in lower case. A parameter without a value has the empty one. */
 export type Params = ReadonlyMap<string, string>;
 
+const NO_PARAMS: Params = new Map();
+
 export function parseParams(parts: readonly string[]): Params {
+  if (parts.length === 0) return NO_PARAMS;
   const params = new Map<string, string>();
-  for (const part of parts) {
-    const equals = part.indexOf('=');
-    if (equals === -1) params.set(part.toLowerCase(), '');
-    else params.set(trim(part, 0, equals).toLowerCase(), trim(part, equals + 1));
-  }
+  for (const part of parts) params.set(paramName(part), paramValue(part));
   return params;
+}
+
+function paramName(part: string): string {
+  const equals = part.indexOf('=');
+  return (equals === -1 ? part : trim(part, 0, equals)).toLowerCase();
+}
+
+function paramValue(part: string): string {
+  const equals = part.indexOf('=');
+  return equals === -1 ? '' : trim(part, equals + 1);
 }
 
 export interface Address {
@@ -53,13 +68,15 @@ export interface Address {
 
 /** From, To, Contact, Route and their like: `"Name" <uri>;params` or `uri;params`. */
 export function parseAddress(value: string): Address {
-  const [address = '', ...params] = split(value, ';');
+  const params = split(value, ';');
+  const address = params.shift() ?? '';
   const open = address.endsWith('>') ? address.lastIndexOf('<') : -1;
   return { uri: open === -1 ? address : trim(address, open + 1, address.length - 1), params: parseParams(params) };
 }
 
 export function tagOf(message: Message, name: 'from' | 'to'): string | undefined {
-  return parseAddress(headerValue(message, name) ?? '').params.get('tag') || undefined;
+  const tag = split(headerValue(message, name) ?? '', ';').findLast((part, at) => at > 0 && paramName(part) === 'tag');
+  return (tag && paramValue(tag)) || undefined;
 }
 
 export interface Via {
@@ -67,19 +84,31 @@ export interface Via {
   /** An IPv6 address is without its brackets. */
   readonly host: string;
   readonly port: number | undefined;
-  readonly params: Params;
+  /** Empty if it has none. */
+  readonly branch: string;
+  readonly received: string | undefined;
+  /** RFC 3581. Empty until the hop that received the request has filled it in. */
+  readonly rport: string | undefined;
 }
 
 const SENT_BY = /^SIP\s*\/\s*2\.0\s*\/\s*([\w.!%*+`'~-]+)\s+(?:\[([\da-f:.]+)\]|([\w.-]+))(?:\s*:\s*(\d{1,5}))?$/i;
 
 export function parseVia(value: string): Via | undefined {
-  const [sentBy = '', ...params] = split(value, ';');
-  const match = SENT_BY.exec(sentBy);
+  const params = split(value, ';');
+  const match = SENT_BY.exec(params.shift() ?? '');
   if (!match) return undefined;
   const port = match[4] === undefined ? undefined : Number(match[4]);
   if (port !== undefined && !isPort(port)) return undefined;
-  const transport = (match[1] ?? '').toLowerCase();
-  return { transport, host: match[2] ?? match[3] ?? '', port, params: parseParams(params) };
+  let branch = '';
+  let received: string | undefined;
+  let rport: string | undefined;
+  for (const part of params) {
+    const name = paramName(part);
+    if (name === 'branch') branch = paramValue(part);
+    else if (name === 'received') received = paramValue(part);
+    else if (name === 'rport') rport = paramValue(part);
+  }
+  return { transport: (match[1] ?? '').toLowerCase(), host: match[2] ?? match[3] ?? '', port, branch, received, rport };
 }
 
 export function isPort(port: number): boolean {
@@ -87,7 +116,8 @@ export function isPort(port: number): boolean {
 }
 
 export function topVia(message: Message): Via | undefined {
-  return parseVia(split(headerValue(message, 'via') ?? '', ',')[0] ?? '');
+  const vias = headerValue(message, 'via') ?? '';
+  return parseVia(vias.slice(0, endOfPart(vias, ',', 0)));
 }
 
 export interface CSeq {

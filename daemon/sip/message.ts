@@ -67,6 +67,31 @@ export function headerName(name: string): string {
   return lower.length === 1 ? (LONG_NAMES[lower] ?? lower) : lower;
 }
 
+/** How most headers begin. Knowing one by sight is cheaper than cutting its name out, and makes it quick to compare. */
+const FAMILIAR = [
+  { start: 'Via:', name: 'via' },
+  { start: 'From:', name: 'from' },
+  { start: 'To:', name: 'to' },
+  { start: 'Call-ID:', name: 'call-id' },
+  { start: 'CSeq:', name: 'cseq' },
+  { start: 'Contact:', name: 'contact' },
+  { start: 'Max-Forwards:', name: 'max-forwards' },
+  { start: 'Content-Length:', name: 'content-length' },
+  { start: 'Content-Type:', name: 'content-type' },
+  { start: 'Route:', name: 'route' },
+  { start: 'Record-Route:', name: 'record-route' },
+  { start: 'Allow:', name: 'allow' },
+  { start: 'Supported:', name: 'supported' },
+];
+const FAMILIAR_BY_LENGTH = Array.from({ length: 16 }, (_, length) =>
+  FAMILIAR.filter(({ start }) => start.length === length),
+);
+
+function nameIn(line: string, colon: number): string {
+  for (const { start, name } of FAMILIAR_BY_LENGTH[colon + 1] ?? []) if (line.startsWith(start)) return name;
+  return headerName(trim(line, 0, colon));
+}
+
 /** Trims SIP's white space only. `String.trim` would also take byte A0, which is part of many UTF-8 characters. */
 export function trim(text: string, from = 0, to = text.length): string {
   while (from < to && isSpace(text.charCodeAt(from))) from++;
@@ -102,7 +127,7 @@ export function parse(bytes: Buffer): Message | undefined {
   const end = found === -1 ? bytes.length : found;
   const head = parseHead(bytes.toString('latin1', start, end));
   if (!head || end === bytes.length) return head;
-  return { ...head, body: bytes.subarray(end, end + (contentLength(head) ?? bytes.length)) };
+  return Object.assign(head, { body: bytes.subarray(end, end + (contentLength(head) ?? bytes.length)) });
 }
 
 export function parseHead(head: string): Message | undefined {
@@ -137,7 +162,7 @@ function parseHeader(raw: string, folded: boolean): Header {
   if (colon === -1) return { name: '', value: '', raw };
   const value = trim(raw, colon + 1);
   return {
-    name: headerName(trim(raw, 0, colon)),
+    name: nameIn(raw, colon),
     value: folded ? value.replace(/\r?\n[ \t]+/g, ' ') : value,
     raw,
   };

@@ -18,13 +18,25 @@ export const RFC_3261_TIMERS: TransactionTimers = { t1: 500, t2: 4000, t4: 5000,
 
 const GRAIN_MS = 50;
 
+class Wait implements Timer {
+  end: (() => void) | undefined;
+
+  constructor(end: () => void) {
+    this.end = end;
+  }
+
+  cancel(): void {
+    this.end = undefined;
+  }
+}
+
 /**
  * The timers of transactions that only wait for repeats. Those of one grain share one timer of the clock, so thousands
  * of them neither wake the process each by itself nor slow the timers that must be exact.
  */
 export class Lingering {
   readonly #clock: Clock;
-  readonly #grains = new Map<number, Set<() => void>>();
+  readonly #grains = new Map<number, Wait[]>();
 
   constructor(clock: Clock) {
     this.#clock = clock;
@@ -32,17 +44,18 @@ export class Lingering {
 
   after(lifetime: number, end: () => void): Timer {
     const deadline = Math.ceil((this.#clock.now() + lifetime) / GRAIN_MS) * GRAIN_MS;
-    const ends = (this.#grains.get(deadline) ?? this.#open(deadline)).add(end);
-    return { cancel: () => void ends.delete(end) };
+    const wait = new Wait(end);
+    (this.#grains.get(deadline) ?? this.#open(deadline)).push(wait);
+    return wait;
   }
 
-  #open(deadline: number): Set<() => void> {
-    const ends = new Set<() => void>();
-    this.#grains.set(deadline, ends);
+  #open(deadline: number): Wait[] {
+    const waits: Wait[] = [];
+    this.#grains.set(deadline, waits);
     this.#clock.at(deadline, () => {
       this.#grains.delete(deadline);
-      for (const end of ends) end();
+      for (const { end } of waits) end?.();
     });
-    return ends;
+    return waits;
   }
 }

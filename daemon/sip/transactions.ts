@@ -67,7 +67,7 @@ export class Transactions {
     const cseq = cseqOf(message);
     if (message.kind === 'response') {
       if (!via || !cseq) return;
-      const transaction = this.#clients.get(clientKey(via.params.get('branch') ?? '', cseq.method));
+      const transaction = this.#clients.get(clientKey(via.branch, cseq.method));
       if (transaction) transaction.receive(message, flow);
       else this.#user.stray(message, flow);
     } else if (via && cseq?.method === message.method && headerValue(message, 'call-id')) {
@@ -80,8 +80,7 @@ export class Transactions {
 
   #request(received: Request, via: Via, cseq: CSeq, flow: Flow): void {
     const { method } = received;
-    const id = transactionId(received, via, cseq, flow);
-    const key = serverKey(id, method === 'ACK' ? 'INVITE' : method);
+    const key = serverKey(received, via, cseq, flow, method === 'ACK' ? 'INVITE' : method);
     const known = this.#servers.get(key);
     if (known && method !== 'ACK') return known.repeated();
     if (known?.acknowledged()) return;
@@ -91,7 +90,8 @@ export class Transactions {
     const reply = (answer: Answer): void => {
       if (method !== 'ACK') back.send(serialize(responseTo(request, answer)));
     };
-    const cancelled = method === 'CANCEL' ? this.#servers.get(serverKey(id, 'INVITE')) : undefined;
+    const cancelled =
+      method === 'CANCEL' ? this.#servers.get(serverKey(received, via, cseq, flow, 'INVITE')) : undefined;
     if (cancelled) {
       reply({ status: 200 });
       cancelled.onCancel?.();
@@ -124,29 +124,25 @@ export class Transactions {
 
 /** 18.2.2 and RFC 3581. `maddr` is ignored: a response goes to nobody but the sender. */
 function replyFlow(flow: Flow, via: Via): Flow {
-  return via.params.has('rport') ? flow : flow.toPort(via.port ?? defaultPort(flow.transport));
+  return via.rport !== undefined ? flow : flow.toPort(via.port ?? defaultPort(flow.transport));
 }
 
 /**
- * The same for a request, its repeats, its CANCEL and the ACK of its failure. Call-ID and CSeq keep apart the calls
- * of a switch that reuses a branch, and the source keeps a stranger from cancelling one.
+ * But for `method`, the same for a request, its repeats, its CANCEL and the ACK of its failure. Call-ID and CSeq keep
+ * apart the calls of a switch that reuses a branch, and the source keeps a stranger from cancelling one.
  */
-function transactionId(request: Request, via: Via, cseq: CSeq, flow: Flow): string {
-  const branch = via.params.get('branch') ?? '';
+function serverKey(request: Request, { branch, host, port }: Via, cseq: CSeq, flow: Flow, method: string): string {
   const legacy = branch.startsWith(MAGIC_COOKIE) ? '' : `${tagOf(request, 'from') ?? ''} ${request.uri}`;
-  const call = `${headerValue(request, 'call-id') ?? ''} ${cseq.number}`;
-  return `${branch} ${via.host} ${via.port ?? ''} ${flow.remote.address} ${call} ${legacy}`;
-}
-
-/** Joined, which copies: a template would keep the whole message alive for as long as the transaction lingers. */
-function serverKey(id: string, method: string): string {
-  return [id, method].join(' ');
+  // Joined, which copies: a template would keep the whole message alive for as long as the transaction lingers.
+  return [branch, host, port, flow.remote.address, headerValue(request, 'call-id'), cseq.number, legacy, method].join(
+    ' ',
+  );
 }
 
 /** 18.2.1 and RFC 3581: notes in the top Via where the request really came from. */
 function stamp(request: Request, via: Via, { remote }: Flow): Request {
-  const rport = via.params.has('rport');
-  if (!rport && via.host === remote.address && !via.params.has('received')) return request;
+  const rport = via.rport !== undefined;
+  if (!rport && via.host === remote.address && via.received === undefined) return request;
   const index = request.headers.findIndex(({ name }) => name === 'via');
   const [top = '', ...others] = split(request.headers[index]?.value ?? '', ',');
   const kept = split(top, ';').filter((part) => !/^(rport|received)\s*(=|$)/i.test(part));

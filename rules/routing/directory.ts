@@ -57,7 +57,7 @@ function keysFor(profile: Profile, called: Called): string[] {
 
 /** RFC 4694 routes by `rn` where there is one. */
 export function numbersOf(profile: Profile, called: Called & { kind: 'number' }): string[] {
-  return [called.routingNumber, called.number]
-    .filter((number) => number !== undefined)
-    .map((number) => profile.nationalForm(number.replace(/[-.() ]/g, '').toUpperCase()));
+  const national = (number: string): string => profile.nationalForm(number.replace(/[-.() ]/g, '').toUpperCase());
+  const { number, routingNumber } = called;
+  return routingNumber === undefined ? [national(number)] : [national(routingNumber), national(number)];
 }

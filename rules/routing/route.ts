@@ -38,32 +38,35 @@ const NONE: ReadonlySet<string> = new Set();
 
 /** `tried` names the targets that this call has already been offered to, here or by a carrier before us. */
 export function route(table: RoutingTable, addressed: string | null, tried: ReadonlySet<string> = NONE): Route {
-  const usable: string[] = [];
+  const targets: Target[] = [];
   let working: string | undefined;
-  for (const [id, { fault, requested }] of chain(table, addressed)) {
-    if (fault || tried.has(id)) continue;
-    if (requested) working ??= id;
-    else if (usable.push(id) === MAX_CONNECTIONS_OFFERED) break;
+  // Each once: mutual substitutes are normal.
+  const seen = new Set<string>();
+  for (
+    let id = addressed ?? undefined;
+    id !== undefined && !seen.has(id) && targets.length < MAX_CONNECTIONS_OFFERED;
+  ) {
+    const connection = table.connection(id);
+    seen.add(id);
+    if (connection && !connection.fault && !tried.has(id)) {
+      if (connection.requested) working ??= id;
+      else targets.push({ kind: 'connection', id });
+    }
+    id = connection?.substitute;
   }
 
   let lastResort: Route['lastResort'] = null;
-  if (usable.length === 0 && working !== undefined) {
-    usable.push(working);
+  if (targets.length === 0 && working !== undefined) {
+    targets.push({ kind: 'connection', id: working });
     lastResort = 'despite-request';
   } else if (table.cutOff && addressed !== null && !tried.has(addressed)) {
-    usable.push(addressed);
+    targets.push({ kind: 'connection', id: addressed });
     lastResort = 'cut-off';
   }
+  for (const id of table.fallbacks) if (!tried.has(id)) targets.push({ kind: 'fallback', id });
 
   const own = addressed === null ? undefined : table.connection(addressed);
-  return {
-    targets: [
-      ...usable.map((id): Target => ({ kind: 'connection', id })),
-      ...table.fallbacks.filter((id) => !tried.has(id)).map((id): Target => ({ kind: 'fallback', id })),
-    ],
-    reason: own?.fault ? 'fault' : own?.requested ? 'request' : null,
-    lastResort,
-  };
+  return { targets, reason: own?.fault ? 'fault' : own?.requested ? 'request' : null, lastResort };
 }
 
 /** What sets one call apart from the others for its connection. */
@@ -105,9 +108,11 @@ export function routeCall(table: RoutingTable, addressed: string | null, call: P
 
   function candidates(without: ReadonlySet<string>): Route {
     const ordinary = route(table, addressed, without);
+    const loses = ({ id }: Target): boolean => !ordinary.lastResort && id !== addressed && call.losesLocation(id);
+    if (directed.length === 0 && !call.confined && !ordinary.targets.some(loses)) return ordinary;
     const first = new Set(directed.filter((id) => !without.has(id)));
     const rest = call.confined ? [] : ordinary.targets.filter(({ id }) => !first.has(id));
-    const lossy = ordinary.lastResort ? [] : rest.filter(({ id }) => id !== addressed && call.losesLocation(id));
+    const lossy = rest.filter(loses);
     const connections = rest.filter((each) => each.kind === 'connection' && !lossy.includes(each));
     return {
       targets: [
@@ -122,11 +127,11 @@ export function routeCall(table: RoutingTable, addressed: string | null, call: P
   }
 
   const full: string[] = [];
-  let without = call.tried;
-  let found = candidates(without);
+  let without: Set<string> | undefined;
+  let found = candidates(call.tried);
   for (let first = found.targets[0]; first && call.full(first.id); first = found.targets[0]) {
     full.push(first.id);
-    found = candidates((without = new Set(without).add(first.id)));
+    found = candidates((without ??= new Set(call.tried)).add(first.id));
   }
   const free = found.targets.filter(({ id }) => !call.full(id));
   // An announcement is no answer to a call that can wait for a person.
@@ -138,18 +143,6 @@ export function routeCall(table: RoutingTable, addressed: string | null, call: P
   const overflowed = addressed !== null && full.includes(addressed);
   const reason = overflowed ? 'full' : steered ? 'policy' : found.reason;
   return { targets, reason, lastResort: waits ? null : found.lastResort, full, waits };
-}
-
-/** A connection and its substitutes, each once: mutual substitutes are normal. */
-function* chain(table: RoutingTable, first: string | null): Generator<[string, Routable]> {
-  const seen = new Set<string>();
-  for (let id = first ?? undefined; id !== undefined && !seen.has(id);) {
-    const connection = table.connection(id);
-    if (!connection) return;
-    seen.add(id);
-    yield [id, connection];
-    id = connection.substitute;
-  }
 }
 
 export interface Redirect {

@@ -6,7 +6,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { cpuMs, dir, here, launch, memoryMb, percentile, startKamailio, startNotrufd } from './stage.js';
 
 const [HOST, KOELN, BONN, CALLER, KAMAILIO] = [1, 2, 3, 4, 5].map((last) => `127.253.${process.pid % 256}.${last}`);
-const WARM_UP_SECONDS = 10;
+/** Long enough to include a round of probes, after which V8 compiles parts of the call path anew. */
+const WARM_UP_SECONDS = 20;
 const TURN_SECONDS = 5;
 const [mode = 'redirect', seconds = mode === 'soak' ? 1800 : 40] = process.argv.slice(2);
 

@@ -119,15 +119,15 @@ export class Proxy implements ProxyContext {
   /** A response whose transaction is gone, as after a restart. A call that was ringing then is still put through. */
   stray(response: Response): void {
     const previous = parseVia(listValues(response, 'via')[1] ?? '');
-    const branch = topVia(response)?.params.get('branch') ?? '';
+    const branch = topVia(response)?.branch ?? '';
     // A 487, or anything of this run, is from a hop that we had left. Only its 2xx still matters.
     const left = response.status === 487 || this.seal.isOfThisRun(branch);
     if (!previous || response.status === 100 || (left && Math.floor(response.status / 100) !== 2)) return;
     if (!this.seal.vouchesFor(branch, headerValue(response, 'call-id') ?? '', previous)) return;
-    const { transport, host, params } = previous;
+    const { transport, host, received, rport } = previous;
     if (transport !== 'udp' && transport !== 'tcp' && transport !== 'tls') return;
-    const port = Number(params.get('rport')) || (previous.port ?? defaultPort(transport));
-    this.ways.toNeighbour(senderOf(transport, { address: params.get('received') ?? host, port }, previous)).then(
+    const port = Number(rport) || (previous.port ?? defaultPort(transport));
+    this.ways.toNeighbour(senderOf(transport, { address: received ?? host, port }, previous)).then(
       (flow) => flow.send(serialize(returned(response, transport))),
       () => undefined,
     );

@@ -47,6 +47,6 @@ export class Seal {
 
 function viaFacts(callId: string, via: Via | undefined): string[] {
   if (!via) return [];
-  const { transport, host, port, params } = via;
-  return ['via', callId, transport, params.get('received') ?? host, String(port), params.get('rport') ?? ''];
+  const { transport, host, port, received, rport } = via;
+  return ['via', callId, transport, received ?? host, String(port), rport ?? ''];
 }

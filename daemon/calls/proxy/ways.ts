@@ -21,7 +21,7 @@ export function senderOf(transport: Transport, source: Endpoint, via: Via): Neig
   return {
     transport,
     address: source.address,
-    port: !stream && via.params.has('rport') ? source.port : (via.port ?? defaultPort(transport)),
+    port: !stream && via.rport !== undefined ? source.port : (via.port ?? defaultPort(transport)),
     connectedFrom: stream ? source.port : 0,
     name: transport === 'tls' ? via.host : '',
   };

@@ -47,6 +47,7 @@ export function additionalData(call: Signalling): AdditionalData {
   const documents = call
     .parts()
     .filter(({ type, content }) => type.endsWith('xml') && /EmergencyCallData/i.test(content));
+  if (documents.length === 0) return {};
   // A PIDF-LO may hold several blocks (RFC 7852 6.3).
   const groups = documents.slice(0, MAX_DOCUMENTS).flatMap(({ content }) => {
     const skimmed = skim(content);

@@ -54,9 +54,11 @@ const URN = /^urn:service:(test\.)?sos(\.ecall(?:\.(manual|automatic))?)?(?:\.|$
 
 export function readFacts(profile: Profile, call: Signalling): CallFacts {
   const addressees = [call.called, call.entries('to')[0]?.called()];
-  const numbers = addressees
-    .flatMap((called) => (called?.kind === 'number' ? numbersOf(profile, called) : []))
-    .filter((number) => profile.emergencyNumbers.test(number));
+  const numbers: string[] = [];
+  for (const called of addressees) {
+    if (called?.kind !== 'number') continue;
+    for (const number of numbersOf(profile, called)) if (profile.emergencyNumbers.test(number)) numbers.push(number);
+  }
   const networks = accessNetworks(call);
   const blocks = additionalData(call);
   const national = profile.read({ call, numbers, networks, provider: blocks.provider ?? chargedOperator(call) });

@@ -13,21 +13,26 @@ function inBody({ content }: BodyPart): Sighting {
   const unusable = (problem: string): Sighting => ({ by: 'pidf-lo', verdict: 'error', problem });
   const skimmed = skim(content);
   if ('problem' in skimmed) return unusable(skimmed.problem);
-  const { groups } = skimmed;
-  const positions = groups.flatMap((texts) => POSITION_ELEMENTS.flatMap((name) => texts.get(name)?.[0] ?? []));
-  const addressed = groups.some((texts) => ADDRESS_ELEMENTS.some((name) => texts.has(name)));
-  if (addressed || positions.map(firstPosition).some(isReal)) {
-    return { by: 'pidf-lo', verdict: 'provided', pidf: content };
+  let positioned = false;
+  for (const texts of skimmed.groups) {
+    for (const [name, [text = '']] of texts) {
+      const position = POSITION_ELEMENTS.includes(name);
+      positioned ||= position;
+      if (position ? isReal(firstPosition(text)) : ADDRESS_ELEMENTS.includes(name)) {
+        return { by: 'pidf-lo', verdict: 'provided', pidf: content };
+      }
+    }
   }
-  return unusable(positions.length === 0 ? 'it holds no position and no address' : 'its position is not a real one');
+  return unusable(positioned ? 'its position is not a real one' : 'it holds no position and no address');
 }
 
 /** RFC 2392: a `cid:` URL is a Content-ID with %-escapes. */
 function contentId(uri: string): string {
+  const id = uri.slice('cid:'.length);
   try {
-    return decodeURIComponent(uri.slice('cid:'.length));
+    return id.includes('%') ? decodeURIComponent(id) : id;
   } catch {
-    return uri.slice('cid:'.length);
+    return id;
   }
 }
 

@@ -11,7 +11,9 @@ const CATEGORY_OFFSET = 4;
 /** `namespaces` are those of Resource-Priority (RFC 4412), in lower case. */
 export function hasPriority(call: Signalling, namespaces: readonly string[]): boolean {
   return (
-    call.values('resource-priority').some((value) => namespaces.includes(value.replace(/\..*/s, '').toLowerCase())) ||
+    call
+      .entries('resource-priority')
+      .some(({ uri: value }) => namespaces.includes(value.replace(/\..*/s, '').toLowerCase())) ||
     call
       .parts()
       .some(

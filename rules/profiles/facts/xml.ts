@@ -9,7 +9,19 @@ const SECTIONS = [
   ['<?', '?>'],
 ] as const;
 
-const TAG = /<(\/?)([^\s<>/"']+)(?:\s(?:[^<>"']|"[^<"]*"|'[^<']*')*|\/)?>/y;
+const NAME = /[^\s<>/"']+/y;
+const REST_OF_TAG = /(?:\s(?:[^<>"']|"[^<"]*"|'[^<']*')*|\/)?>/y;
+const UNTIDY = /[\t\r\n]|^ | {2}| $/;
+
+/** Where a match of the sticky `pattern` at `from` ends, or -1. */
+function endOf(pattern: RegExp, xml: string, from: number): number {
+  pattern.lastIndex = from;
+  return pattern.test(xml) ? pattern.lastIndex : -1;
+}
+
+function tidy(text: string): string {
+  return text !== '' && UNTIDY.test(text) ? text.replace(/[ \t\r\n]+/g, ' ').replace(/^ | $/g, '') : text;
+}
 
 /** The children of one element that hold text, by their names without a prefix. */
 export type Texts = ReadonlyMap<string, readonly string[]>;
@@ -19,7 +31,7 @@ export function skim(xml: string): { readonly groups: readonly Texts[] } | { rea
   if (xml.length > MAX_XML_BYTES) return { problem: `its XML is larger than ${MAX_XML_BYTES / 1024} kB` };
   const malformed = { problem: 'its XML is not well-formed' };
   const groups: Texts[] = [];
-  const open: { name: string; texts?: Map<string, string[]> }[] = [];
+  const open: { name: string; texts: Map<string, string[]> | undefined }[] = [];
   let text = '';
   for (let from = 0, at = xml.indexOf('<'); at !== -1; at = xml.indexOf('<', from)) {
     text += xml.slice(from, at);
@@ -32,20 +44,23 @@ export function skim(xml: string): { readonly groups: readonly Texts[] } | { rea
       from = end + closer.length;
       continue;
     }
-    TAG.lastIndex = at;
-    const [, closing, name] = TAG.exec(xml) ?? [];
-    if (name === undefined) return malformed;
-    from = TAG.lastIndex;
+    const closing = xml[at + 1] === '/';
+    const nameAt = at + (closing ? 2 : 1);
+    const nameEnd = endOf(NAME, xml, nameAt);
+    if (nameEnd === -1) return malformed;
+    from = xml[nameEnd] === '>' ? nameEnd + 1 : endOf(REST_OF_TAG, xml, nameEnd);
+    if (from === -1) return malformed;
+    const name = xml.slice(nameAt, nameEnd);
     if (closing) {
       if (open.pop()?.name !== name) return malformed;
-      const value = text === '' ? '' : text.replace(/[ \t\r\n]+/g, ' ').replace(/^ | $/g, '');
+      const value = tidy(text);
       const parent = open.at(-1);
       if (value !== '' && parent) {
         if (!parent.texts) groups.push((parent.texts = new Map<string, string[]>()));
         const local = name.slice(name.indexOf(':') + 1);
         if (!parent.texts.get(local)?.push(value)) parent.texts.set(local, [value]);
       }
-    } else if (xml[from - 2] !== '/' && open.push({ name }) > MAX_XML_DEPTH) {
+    } else if (xml[from - 2] !== '/' && open.push({ name, texts: undefined }) > MAX_XML_DEPTH) {
       return { problem: `its XML is nested deeper than ${MAX_XML_DEPTH}` };
     }
     text = '';

@@ -28,7 +28,7 @@ describe('the valid messages of RFC 4475', () => {
 
   test('wsinv has three Vias behind its white space', (context) => {
     const message = read(context, 'wsinv');
-    expect(listValues(message, 'via').map((via) => parseVia(via)!.params.get('branch'))).toEqual([
+    expect(listValues(message, 'via').map((via) => parseVia(via)!.branch)).toEqual([
       '390skdjuw',
       'z9hG4bK9ikj8',
       'z9hG4bK30239',
