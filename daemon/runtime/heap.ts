@@ -24,6 +24,9 @@ export function fitHeap(connections: number): void {
   if (connections < LARGE_FLEET) {
     setGrowth(2);
     setFlagsFromString('--heap-growing-percent=100');
+  } else {
+    // V8's marking tasks would fill the event loop for half a second. Without them its own threads do that work.
+    setFlagsFromString('--no-incremental-marking-task');
   }
   // Having seen some timers last, V8 would put all among the old objects, where dead ones keep whole calls alive.
   setFlagsFromString('--no-allocation-site-pretenuring');

@@ -117,6 +117,9 @@ export class ClientTransaction {
     this.#deadline.cancel();
     this.#unwatch();
     this.#home.forget(clientKey(this.#branch, this.#method));
+    // A Map's outgrown tables still point here until the next full collection, and would keep all this alive.
+    this.#request = this.#repeats = undefined;
+    this.#user = INDIFFERENT;
   }
 
   receive(response: Response, flow: Flow): void {
@@ -175,17 +178,20 @@ export class ClientTransaction {
   }
 
   #timeOut(): void {
-    if (this.#invite) this.#enter('abandoned', this.#timers.linger);
-    else this.terminate();
-    this.#user.timeout();
+    this.#abandon().timeout();
   }
 
   #fail(cause: string): void {
     if (this.#state !== 'calling' && this.#state !== 'proceeding') return;
-    // The far end may send an INVITE's response on a connection of its own (18.2.2).
+    this.#abandon().error(cause);
+  }
+
+  /** Returns who is to be told. An INVITE's response may still come, also on a new connection (18.2.2). */
+  #abandon(): ClientUser {
+    const user = this.#user;
     if (this.#invite) this.#enter('abandoned', this.#timers.linger);
     else this.terminate();
-    this.#user.error(cause);
+    return user;
   }
 
   /** The ACK of a failure (17.1.1.3), or the CANCEL (9.1). */
