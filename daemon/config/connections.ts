@@ -1,4 +1,5 @@
 // The `connections` section: the answering points' side.
+import { isIP } from 'node:net';
 import type { z } from 'zod';
 import type { ConnectionType } from '../../rules/monitoring/changes.ts';
 import type { Timings } from '../../rules/monitoring/timings.ts';
@@ -6,6 +7,7 @@ import type { Profile } from '../../rules/profiles/profile.ts';
 import type { Directory } from '../../rules/routing/directory.ts';
 import { FALLBACKS } from '../../rules/routing/route.ts';
 import type { Destination, ProbeTarget } from '../engine.ts';
+import { literalEndpoint } from '../sip/locate.ts';
 import { transportOf, type SipUri } from '../sip/uri.ts';
 import { rerouteOnField } from './calls.ts';
 import { checkSchema, resolveCheck, type CheckConfig } from './checks.ts';
@@ -90,6 +92,10 @@ export function resolveDestination(
   path: KeyPath,
   around: Surroundings,
 ): Destination {
+  const far = literalEndpoint(uri)?.address;
+  if (source !== undefined && far !== undefined && isIP(source) !== isIP(far)) {
+    around.findings.warning(path, `${far} cannot be reached from ${source}; give an IPv${isIP(far)} source`);
+  }
   if (transportOf(uri) !== 'tls') {
     if (tls) around.findings.warning(path, 'tls is set, but this URI is not secured; write it with sips:');
     return { uri, source, tls: undefined };
@@ -111,19 +117,7 @@ export function resolveConnections(
     const timings = overlayTimings(around.timings, each.timings, profile, [...at, 'timings'], findings);
     const paths = resolvePaths(each, at, around);
     const isdn = each.isdn || paths.some(({ check }) => check?.kind === 'isdn');
-    return {
-      id,
-      name,
-      number,
-      type,
-      substitute,
-      gateway,
-      channels,
-      isdn,
-      rerouteOn,
-      timings,
-      paths,
-    };
+    return { id, name, number, type, substitute, gateway, channels, isdn, rerouteOn, timings, paths };
   });
   return { connections, directory: buildDirectory(given, profile, findings) };
 }

@@ -17,8 +17,9 @@ export class LastingDatabase {
   readonly #stateDir: string;
   readonly #prepared = new Map<string, Sqlite.Statement>();
   #db: Database | undefined;
-  /** On a failed disk `db` may be a copy, for reading only. */
-  #isCopy = false;
+  /** The file that `db` has open. Undefined for the copy that is read on a failed disk. */
+  #opened: string | undefined;
+  /** The file that has all that was committed. */
   #file: string | undefined;
   /** A file that takes the place of ours must have this event, or watched time would lack its outages. */
   #newest: Mark | undefined;
@@ -71,20 +72,19 @@ export class LastingDatabase {
   #forReading(): Database {
     if (this.#db) return this.#db;
     this.#db = openDespiteDisk(this.#stateDir);
-    this.#isCopy = this.#db.name !== databasePath(this.#stateDir);
+    this.#opened = fileId(this.#db.name);
     return this.#db;
   }
 
   #forWriting(): Database {
     const file = fileId(databasePath(this.#stateDir));
-    if (file === this.#file && this.#db && !this.#isCopy) return this.#db;
     if (file !== this.#file) this.#checkSuccessor(file);
+    else if (this.#db && file !== undefined && file === this.#opened) return this.#db;
     // Closing a file removes its write-ahead log by name, and so must come first. A copy serves until the file opens.
-    if (!this.#isCopy) this.close();
+    if (this.#opened !== undefined) this.close();
     const db = openDatabase(this.#stateDir);
     this.close();
-    this.#isCopy = false;
-    this.#file = fileId(db.name);
+    this.#file = this.#opened = fileId(db.name);
     return (this.#db = db);
   }
 

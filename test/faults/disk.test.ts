@@ -1,11 +1,13 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { ask } from '../../daemon/control/client.ts';
 import type { Status } from '../../daemon/control/commands.ts';
+import { createLog } from '../../daemon/runtime/log.ts';
 import { KOELN, pair } from '../support/pair.ts';
-import { launch } from '../support/processes.ts';
+import { launch, scratchDir } from '../support/processes.ts';
 import { sipPeer } from '../support/sip-peer.ts';
 import { NOTRUFD, Site } from '../support/site.ts';
 import { until } from '../support/until.ts';
@@ -148,4 +150,17 @@ test.for([
   site.daemon = launch('sh', ['-c', script!, 'sh', ...command], { cwd: site.dir });
   await until(() => site.status().catch(() => undefined));
   expect((await site.stop()).code).toBe(0);
+});
+
+test('a log that was on a full disk for long goes on when there is room', async ({ skip }) => {
+  const dir = scratchDir();
+  skip(!mount(dir, '-t', 'tmpfs', '-o', 'size=4k', 'tmpfs'), 'a tmpfs cannot be mounted here');
+  const file = join(dir, 'log');
+  const { log, close } = createLog('info', file);
+  for (const size of [100_000, 1000, 1]) for (let line = 0; line < 200; line++) log.info('x'.repeat(size));
+  await until(() => statfsSync(dir).bavail === 0);
+  await sleep(100);
+  remount(dir, 'size=16m');
+  await until(() => (log.info('it goes on'), readFileSync(file).includes('it goes on')));
+  await close();
 });

@@ -33,6 +33,12 @@ function load(contents: string | Buffer) {
   }
 }
 
+test('a source of the other IP version is warned of', () => {
+  expect(load(`${GOOD}    source: "::1"\n`).said).toBe(
+    '13: warning: 198.51.100.20 cannot be reached from ::1; give an IPv4 source',
+  );
+});
+
 test.for([
   ['sip:0.0.0.0', 'sip:127.0.0.1', true],
   ['sip:[::]', 'sip:[::1]', true],
