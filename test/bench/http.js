@@ -1,10 +1,10 @@
 // node test/bench/http.js [connections]
-// How long a call waits while the API is busy with a large fleet.
+// How long a call waits while a reload turns the API on, and while the API is busy with a large fleet.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { answeringPoints, notrufd, percentile, startNotrufd, until } from './stage.js';
+import { answeringPoints, file, notrufd, percentile, startNotrufd, until } from './stage.js';
 
 const COUNT = Number(process.argv[2] ?? 10_000);
 const HOST = '127.81.12.1';
@@ -20,8 +20,6 @@ const sip = { listen: [{ uri: `sip:${HOST}:5062`, role: 'redirect' }], trusted: 
 
 let probed = 0;
 await answeringPoints(HOST, () => (probed++, true));
-const daemon = await startNotrufd({ profile: 'de', sip, http: { listen: `${HOST}:8112` }, connections });
-const token = (await notrufd('token', 'create', 'bench', '--role', 'viewer', '-c', daemon.config)).trim();
 
 const caller = createSocket('udp4').bind(5080, HOST);
 let calls = 0;
@@ -93,6 +91,36 @@ async function round(path) {
   };
 }
 
+/** With one connection, so that the wait is the server's and not the fleet's. */
+async function reloads() {
+  const config = { profile: 'de', sip, connections: connections.slice(0, 1) };
+  const small = await startNotrufd(config);
+  const rows = [];
+  const listen = `${HOST}:8112`;
+  const changes = {
+    'changes nothing': undefined,
+    'adds http': { listen },
+    'changes http': { listen, publicMetrics: true },
+  };
+  for (const [change, http] of Object.entries(changes)) {
+    // The reports' review follows each start and reload.
+    for (const end = performance.now() + 3000; performance.now() < end; await sleep(2)) await call();
+    file('notrufd.yaml', JSON.stringify({ ...config, stateDir: small.stateDir, http }));
+    process.kill(small.pid, 'SIGHUP');
+    const waits = [];
+    for (; small.output().split('"event":"reloaded"').length < rows.length + 2; await sleep(2))
+      waits.push(await call());
+    rows.push({ 'a reload that': change, 'call max ms': Math.round(percentile(waits, 1)) });
+  }
+  await small.stop();
+  return rows;
+}
+
+console.table(await reloads());
+
+probed = 0;
+const daemon = await startNotrufd({ profile: 'de', sip, http: { listen: `${HOST}:8112` }, connections });
+const token = (await notrufd('token', 'create', 'bench', '--role', 'viewer', '-c', daemon.config)).trim();
 await until(() => probed >= COUNT, 'the first round of probes');
 const rows = [];
 for (const path of [undefined, '/v1/status', '/metrics', '/v1/status/stream']) rows.push(await round(path));

@@ -253,3 +253,16 @@ test('a wall screen keeps its token through a 429, and can download the location
   ]);
   expect(download.suggestedFilename()).toMatch(/^location/);
 });
+
+test('an answering point whose substitute is down is not told that its calls are redirected', async () => {
+  const { site, client, bonn } = await httpPair();
+  bonn.mute();
+  await site.becomes('bonn-112', 'unavailable');
+  const page = await open(await client('answering-point', ['koeln-112']));
+  await page.getByRole('link', { name: 'koeln-112' }).first().click();
+  await page.getByRole('button', { name: 'Redirect calls…' }).click();
+  await page.keyboard.type('evacuation\n');
+  await page.getByText('its calls still go to its own line').waitFor();
+  await page.getByText('request-overridden:').waitFor();
+  await until(async () => (await page.title()).startsWith('1 of 1 connection not redirected in spite of a request'));
+});

@@ -5,6 +5,8 @@ import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { Client, httpPair, httpSite } from '../support/http.ts';
 import { pair } from '../support/pair.ts';
+import { launch } from '../support/processes.ts';
+import { NOTRUFD } from '../support/site.ts';
 import { until } from '../support/until.ts';
 import { webhook } from '../support/webhook.ts';
 
@@ -59,6 +61,21 @@ test('it is ready again as soon as the disk works, though a flapping alarm stays
     await until(async () => (await ready()) === 200, 20_000);
   }
   expect((await site.status()).alarms.find(({ alarm }) => alarm === 'storage-failing')?.flapping).toBe(true);
+});
+
+test('events --follow shows each new event of its connection once', async () => {
+  const { site } = await httpPair();
+  const args = ['events', '--follow', '--json', '--connection', 'koeln-112', '--limit', '1', '-c', site.file];
+  const { output } = launch(process.execPath, [NOTRUFD, ...args]);
+  await until(() => output.stdout);
+  for (const id of ['koeln-112', 'bonn-112']) await site.cli('redirect', 'on', id);
+  await site.cli('redirect', 'off', 'koeln-112');
+  await until(() => output.stdout.includes('redirect-off') && output.stdout.endsWith('\n'));
+  const lines = output.stdout.trim().split('\n');
+  const shown = lines.map((line) => JSON.parse(line));
+  const all = (await site.events('--connection', 'koeln-112')).filter(({ seq }) => seq >= shown[0].seq);
+  expect(shown).toEqual(all.slice(0, shown.length));
+  expect(shown.filter(({ kind }) => kind.startsWith('request-'))).toHaveLength(2);
 });
 
 test('a token or a test alarm needs an author', async () => {

@@ -69,7 +69,7 @@ function item(alarm: Alarm, live: Live): HTMLElement {
         : h('a', { href: pageOf(connection), 'data-key': `alarm ${id}` }, targetName(connection, live)),
       age(alarm.since),
     ),
-    h('p', { class: 'text', id: `alarm-${id}` }, alarm.text),
+    h('p', { class: 'text', id: `alarm-${id}` }, connection !== null && h('b', {}, `${alarm.alarm}: `), alarm.text),
     action,
   );
 }

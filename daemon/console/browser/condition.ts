@@ -31,6 +31,10 @@ export function conditionOf({ state, redirect, recovery, request, paths }: Conne
   return state === 'available' ? 'working' : 'unknown';
 }
 
+/** It has asked for a redirect, but no substitute is usable. */
+export const keepsItsCalls = ({ id, redirect }: Connection): boolean =>
+  redirect?.reason === 'request' && redirect.to === id;
+
 export function icon(condition: Condition): SVGElement {
   const shape = svg('path', { d: CONDITIONS[condition].shape, 'fill-rule': 'evenodd' });
   return svg('svg', { class: 'icon', viewBox: '0 0 16 16', 'aria-hidden': 'true' }, shape);
@@ -99,10 +103,11 @@ export function recoveryText({ recovery, state }: Connection): Child[] {
 }
 
 export function why({ recovery, request, paths, cause }: Connection): Child[] {
-  const troubles = paths.flatMap(({ name, usable, misses, check }) => {
+  const troubles = paths.flatMap(({ name, usable, misses, lastError, check }) => {
     const path = paths.length > 1 ? `path ${name}: ` : '';
     if (check?.recovering) return [`${path}answers again, not yet stable`];
-    if (!usable) return [`${path}out of use${check?.problem ? ` (${check.problem})` : ''}`];
+    const fault = check?.problem ?? lastError;
+    if (!usable) return [`${path}out of use${fault ? ` (${fault})` : ''}`];
     if (check?.problem) return [`${path}${check.kind} check unknown (${check.problem})`];
     return misses > 0 ? [`${path}${counted(misses, 'probe')} unanswered`] : [];
   });

@@ -1,6 +1,6 @@
 // Switching a redirect on request (TR Notruf 6.4.2) takes a reason and a confirmation.
 import { connectionPath, json, messageOf } from './api.ts';
-import { nameOf, targetName } from './condition.ts';
+import { keepsItsCalls, nameOf, targetName } from './condition.ts';
 import { choice, field, h, show } from './dom.ts';
 import type { Live } from './live.ts';
 import { tell } from './page.ts';
@@ -14,6 +14,12 @@ const ENDS = {
   '12h': 'After 12 hours',
   '24h': 'After 24 hours',
 };
+
+interface Switched {
+  readonly connection: Connection;
+  readonly warning?: string;
+  readonly spread?: boolean;
+}
 
 export function askToSwitch(connection: Connection, live: Live): void {
   const on = connection.request === null;
@@ -32,13 +38,9 @@ export function askToSwitch(connection: Connection, live: Live): void {
     const body = { reason: reason.value.trim(), until: on && until.value !== '' ? until.value : undefined };
     try {
       const path = `${connectionPath(connection.id)}/redirect`;
-      const { warning, spread } = await json<{ warning?: string; spread?: boolean }>(path, {
-        method: on ? 'PUT' : 'DELETE',
-        body,
-      });
+      const answer = await json<Switched>(path, { method: on ? 'PUT' : 'DELETE', body });
       dialog.close();
-      const where = spread === false ? ', on this node only until etcd is back' : '';
-      tell(warning === undefined ? `The redirect on request is ${on ? 'on' : 'off'}${where}.` : messageOf(warning));
+      tell(outcome(answer, on));
     } catch (error) {
       show(problem, messageOf(error));
       confirm.disabled = false;
@@ -68,6 +70,12 @@ export function askToSwitch(connection: Connection, live: Live): void {
   );
   document.body.append(dialog);
   dialog.showModal();
+}
+
+function outcome({ connection, warning, spread }: Switched, on: boolean): string {
+  const where = spread === false ? ', on this node only until etcd is back' : '';
+  const done = warning === undefined ? `The redirect on request is ${on ? 'on' : 'off'}${where}.` : messageOf(warning);
+  return keepsItsCalls(connection) ? `${done} No substitute is usable, so its calls still go to its own line.` : done;
 }
 
 function consequence({ request, recovery, substitute }: Connection, live: Live): string {

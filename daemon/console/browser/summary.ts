@@ -1,5 +1,5 @@
 // The whole fleet in one line, for the head of the overview and the title of the tab.
-import { conditionOf, CONDITIONS, type Condition } from './condition.ts';
+import { conditionOf, CONDITIONS, keepsItsCalls, type Condition } from './condition.ts';
 import { counted } from './dom.ts';
 import type { Live } from './live.ts';
 import type { Connection } from './types.ts';
@@ -40,6 +40,11 @@ export function headline({ contact, connections, alarms }: Live, groups: Groups)
   }
   if (own) return { condition: 'down', text: 'Critical alarm', detail: own.text };
   const detail = alarms.size > 0 ? `${counted(alarms.size, 'alarm')} open.` : 'No alarm is open.';
+  const kept = groups.requested.filter(keepsItsCalls).length;
+  if (kept > 0) {
+    const text = `${kept.toLocaleString('en')} of ${all} not redirected in spite of a request`;
+    return { condition: 'degraded', text, detail: 'No substitute is usable, so calls still arrive.' };
+  }
   const words = { requested: 'redirected on request', degraded: 'degraded', unknown: 'in a state not known' } as const;
   for (const condition of ['requested', 'degraded', 'unknown'] as const) {
     const { length } = groups[condition];
