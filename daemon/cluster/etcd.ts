@@ -191,6 +191,7 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/permission denied/, "let the user's role read and write the keys under cluster.prefix"],
   [/space exceeded/, 'compact and defragment etcd, and run it with --auto-compaction-retention'],
   [/certificate|ssl|tls/i, "check cluster.tls, and the URL's scheme"],
+  [/^Failed to connect/, "check the URL's scheme and port"],
 ];
 
 function explained(message: string, timeout: number): string {
@@ -198,6 +199,9 @@ function explained(message: string, timeout: number): string {
     return `no answer in ${timeout / 1000} s; it is cut off, or has no majority`;
   const cause = message
     .replace(/^\d+ [A-Z_]+: (No connection established\. Last error: (Error: )?)?|\.? Resolution note:.*/gs, '')
+    // The time of the attempt and OpenSSL's own places would make the same cause read differently each time.
+    .replace(/ \(\d{4}-[\d-]+T[\d:.]+Z\)/g, '')
+    .replace(/[\dA-F]+:error:[\dA-F]+:SSL routines:\w*:([^:]+):.*/s, '$1')
     .replace(/\s+/g, ' ')
     .trim();
   const advice = ADVICE.find(([pattern]) => pattern.test(cause))?.[1];

@@ -12,9 +12,10 @@ const MOST_BYTES = 1_400_000;
 const LARGE_BYTES = 10_000;
 
 function decisionIn(entry: Entry): Decision | undefined {
-  const { key, stamp, at, node, event } = (parseEntry(entry) ?? {}) as Partial<Decision>;
+  const parsed = (parseEntry(entry) ?? {}) as Partial<Decision>;
+  const { key, stamp, at, node, event } = parsed;
   const whole = typeof stamp === 'number' && typeof at === 'number' && typeof node === 'string' && event?.detail;
-  return whole && entry.key === DECISIONS + String(key) ? (parseEntry(entry) as Decision) : undefined;
+  return whole && entry.key === DECISIONS + String(key) ? (parsed as Decision) : undefined;
 }
 
 export class Exchange {
@@ -53,6 +54,12 @@ export class Exchange {
 
   async round(etcd: Etcd, head: Entry | undefined): Promise<void> {
     if (this.#read === 0 || (head?.revision ?? 0) > this.#read) await this.#pull(etcd);
+    await this.send(etcd);
+  }
+
+  /** Needs no fresh reading: etcd refuses a write over a decision that we have not seen. */
+  async send(etcd: Etcd): Promise<void> {
+    if (this.#read === 0) return;
     const batch: Decision[] = [];
     let bytes = 0;
     for (const key of this.#ahead) {

@@ -38,6 +38,9 @@ export class Ledger implements Held {
   #next: Promise<boolean> | undefined;
   #timer: Timer | undefined;
   #loaded = false;
+  /** What was decided here before this start is held. */
+  #resumed = false;
+  #hurrying = false;
   #stopped = false;
 
   constructor(
@@ -77,6 +80,7 @@ export class Ledger implements Held {
 
   hear(decisions: readonly Decision[]): void {
     for (const each of decisions) if (isLater(each, this.#inbox.get(each.key))) this.#inbox.set(each.key, each);
+    if (this.#resumed && !this.#hurrying) void this.#hurry();
     void this.settle();
   }
 
@@ -137,6 +141,19 @@ export class Ledger implements Held {
     }
   }
 
+  /** `settle` reads the database, and so waits behind every write. */
+  async #hurry(): Promise<void> {
+    this.#hurrying = true;
+    await nextTurn();
+    this.#hurrying = false;
+    await this.#adoptAll([...this.#inbox.values()].filter(({ event }) => this.#matterOf(event)?.urgent));
+  }
+
+  #adoptAll(heard: Decision[]): Promise<void> {
+    heard.sort((a, b) => a.stamp - b.stamp);
+    return this.#inSlices(heard, (decision) => this.#adopt(decision));
+  }
+
   async #settle(): Promise<boolean> {
     const { store } = this.#core;
     if (!this.#loaded) await this.#load();
@@ -149,11 +166,11 @@ export class Ledger implements Held {
         () => false,
       ));
     await this.#enter((await store.read(selectLedgerState())).last);
+    this.#resumed = true;
     for (const [key, event] of stored ? unentered : []) {
       if (this.#unentered.get(key) === event) this.#unentered.delete(key);
     }
-    const heard = [...this.#inbox.values()].sort((a, b) => a.stamp - b.stamp);
-    await this.#inSlices(heard, (decision) => this.#adopt(decision));
+    await this.#adoptAll([...this.#inbox.values()]);
     return stored;
   }
 

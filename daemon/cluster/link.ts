@@ -1,12 +1,9 @@
 // The daemon's end of the thread that talks to etcd.
 import { Worker } from 'node:worker_threads';
-import type { Decision } from '../../rules/cluster/decisions.ts';
 import { messageOf } from '../../rules/failure.ts';
 import type { Clock } from '../runtime/clock.ts';
-import type { News, Order, Setup } from './messages.ts';
+import type { Asked, News, Order, Setup } from './messages.ts';
 import { endTerm } from './term.ts';
-
-type Asked = { readonly kind: 'flush' | 'leave' } | { readonly kind: 'claim'; readonly decision: Decision };
 
 export class Link {
   readonly #setup: Setup;

@@ -20,6 +20,8 @@ export interface Held {
 export interface Matter {
   /** The kinds of event that can be a decision on it. */
   readonly kinds: readonly string[];
+  /** It moves calls, and only the daemon decides it. So another node's decision need not wait for our disk. */
+  readonly urgent?: true;
   /** Undefined if this event is none. */
   keyOf(event: JournalEvent): string | undefined;
   /** Gives a decision of ours its `state`. */
@@ -63,6 +65,7 @@ function requests(core: Core): Matter {
   }
   return {
     kinds: ['request-on', 'request-off'],
+    urgent: true,
     keyOf: byConnection('request'),
     adopt,
     review: adopt,
@@ -73,6 +76,7 @@ function serviceStates({ desk }: Core): Matter {
   const adopt = ({ event, node }: Decision): void => desk.policies.declarations.adopt(event as DeclarationEvent, node);
   return {
     kinds: ['service-state-set', 'service-state-cleared'],
+    urgent: true,
     keyOf: byConnection('service-state'),
     adopt,
     review: adopt,
@@ -83,6 +87,7 @@ function policies(core: Core): Matter {
   const { stored } = core.desk.policies;
   return {
     kinds: ['policy-stored', 'policy-deleted'],
+    urgent: true,
     keyOf({ detail }) {
       const { type, owner, name } = detail as PolicyName;
       return `policy/${JSON.stringify([type, owner, name])}`;

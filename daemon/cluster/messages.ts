@@ -44,9 +44,8 @@ export type Order =
   | { readonly kind: 'see'; readonly states: readonly (readonly [string, Seen | null])[]; readonly cutOff: boolean }
   | Question;
 
-export type Question = { readonly id: number } & (
-  { readonly kind: 'flush' | 'leave' } | { readonly kind: 'claim'; readonly decision: Decision }
-);
+export type Asked = { readonly kind: 'flush' | 'leave' } | { readonly kind: 'claim'; readonly decision: Decision };
+export type Question = Asked & { readonly id: number };
 
 export type News =
   | { readonly kind: 'heard'; readonly decisions: readonly Decision[] }

@@ -68,16 +68,18 @@ async function round({ endpoint, members, present, last }: Rounds): Promise<bool
   return more;
 }
 
-for (let done = false, workedAt = performance.now(); !done;) {
+let failingSince: number | undefined;
+for (let done = false; !done;) {
   const current = rounds;
   let more = false;
   let problem: string | null = null;
   try {
     more = await round(current);
-    workedAt = performance.now();
+    failingSince = undefined;
   } catch (error) {
     hangUp();
-    if (performance.now() - workedAt > PATIENCE_MS) problem = messageOf(error);
+    failingSince ??= performance.now();
+    if (performance.now() - failingSince > PATIENCE_MS) problem = messageOf(error);
   }
   done = current.last;
   const { until = new Map<string, null>(), caughtUp = new Set<string>(), importsChanged = 0 } = post ?? {};

@@ -4,7 +4,8 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, Worker, workerData } from 'node:worker_threads';
 import { messageOf } from '../../rules/failure.ts';
-import { Election, LEASE_MS } from './election.ts';
+import { Contact } from './contact.ts';
+import { Election } from './election.ts';
 import { Etcd } from './etcd.ts';
 import { Exchange, HEAD } from './exchange.ts';
 import type { News, Order, Outlook, Question, Setup } from './messages.ts';
@@ -22,6 +23,7 @@ const setup = workerData as Setup;
 const { config, term } = setup;
 const tell = (news: News): void => parentPort?.postMessage(news);
 
+const contact = new Contact(config.etcd, performance.now());
 const election = new Election(config.node, term);
 const views = new Views(config.node);
 let post: PostState = { until: new Map(), caughtUp: new Set(), importsChanged: 0, problem: null, done: false };
@@ -38,9 +40,6 @@ const exchange = new Exchange((decisions) => {
 let working: string | undefined;
 let viewedAt = 0;
 let known = { epoch: '', revision: 0 };
-let reachedAt = performance.now();
-let everReached = false;
-let problem = 'no answer';
 let questions: Question[] = [];
 let left = false;
 let wake = (): void => undefined;
@@ -60,17 +59,18 @@ async function keepInTouch(): Promise<void> {
   for (let attempt = 0; !left; attempt++) {
     const endpoint = config.etcd[attempt % config.etcd.length] ?? '';
     let etcd: Etcd | undefined;
+    contact.trying(endpoint);
     try {
       etcd = new Etcd(config, endpoint);
       await etcd.signIn();
       await converse(etcd, endpoint);
     } catch (error) {
-      problem = `${endpoint}: ${messageOf(error)}`;
+      contact.failed(endpoint, messageOf(error));
     }
     working = undefined;
     guidePost();
     etcd?.close();
-    await sleep(outOfReach() ? POLL_MS : POLL_MS / 4);
+    await sleep(contact.problem ? POLL_MS : POLL_MS / 4);
   }
 }
 
@@ -80,8 +80,7 @@ async function converse(etcd: Etcd, endpoint: string): Promise<void> {
     await round(etcd);
     working = endpoint;
     guidePost();
-    reachedAt = performance.now();
-    everReached = true;
+    contact.reached(endpoint, performance.now());
     await answer(etcd);
     await compareViews(etcd);
     tellOutlook();
@@ -95,6 +94,7 @@ async function converse(etcd: Etcd, endpoint: string): Promise<void> {
 
 async function round(etcd: Etcd): Promise<void> {
   await election.renew(etcd);
+  await exchange.send(etcd);
   const { revision, entries } = await etcd.list('live/');
   const live = new Map(entries.map((entry) => [entry.key, entry]));
   const epoch = live.get(EPOCH)?.value.toString();
@@ -142,17 +142,15 @@ function guidePost(): void {
   roundsGiven = JSON.stringify(rounds);
 }
 
-function outOfReach(): boolean {
-  return performance.now() - reachedAt > LEASE_MS;
-}
-
 let told = '';
 function tellOutlook(): void {
-  const alone = outOfReach();
+  contact.tick(performance.now());
+  const { problem } = contact;
+  const alone = Boolean(problem);
   if (alone) for (const { id } of questions.splice(0)) tell({ kind: 'answer', id, done: false });
-  const nodes = [...new Set([...election.members, ...(everReached ? [] : post.until.keys())])].sort();
+  const nodes = [...new Set([...election.members, ...(contact.everReached ? [] : post.until.keys())])].sort();
   const outlook: Outlook = {
-    problem: alone ? problem : everReached ? null : undefined,
+    problem,
     leading: inTerm(term),
     leader: alone ? null : election.leader,
     peers: nodes.map((node) => ({

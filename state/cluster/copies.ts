@@ -7,6 +7,8 @@ export interface CopyName {
   readonly node: string;
   /** A node whose database was replaced gets a further copy. The earlier one still has what the node has lost. */
   readonly generation: number;
+  /** For our own earlier records: the node that gave them back and the generation that they have there, as `b-1`. */
+  readonly via?: string | undefined;
 }
 
 /** By node, and then oldest first. */
@@ -14,14 +16,14 @@ export function listCopies(stateDir: string): CopyName[] {
   const folder = join(stateDir, 'nodes');
   return (existsSync(folder) ? readdirSync(folder) : [])
     .flatMap((entry) => {
-      const [, node, generation] = /^(.+)\.(\d+)$/.exec(entry) ?? [];
-      return node === undefined ? [] : [{ node, generation: Number(generation) }];
+      const [, node, generation, via] = /^([^@]+)\.(\d+)(?:@(.+))?$/.exec(entry) ?? [];
+      return node === undefined ? [] : [{ node, generation: Number(generation), via }];
     })
     .sort((a, b) => Number(a.node > b.node) - Number(a.node < b.node) || a.generation - b.generation);
 }
 
-export function openCopy(stateDir: string, { node, generation }: CopyName): Database {
-  return openDatabase(join(stateDir, 'nodes', `${node}.${generation}`));
+export function openCopy(stateDir: string, { node, generation, via }: CopyName): Database {
+  return openDatabase(join(stateDir, 'nodes', `${node}.${generation}${via === undefined ? '' : `@${via}`}`));
 }
 
 /** The time up to which the copy has all that its node recorded; null before it first had. */

@@ -4,13 +4,16 @@ import { createServer } from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
 import { Etcd } from '../../daemon/cluster/etcd.ts';
 import { Post } from '../../daemon/cluster/post.ts';
-import { openCopy } from '../../state/cluster/copies.ts';
+import { openCopy, readSources } from '../../state/cluster/copies.ts';
+import { saveNodeName } from '../../state/cluster/decisions.ts';
 import { openDatabase } from '../../state/storage/database.ts';
 import { insertEvent } from '../../state/events.ts';
 import { execute } from '../../state/storage/statement.ts';
+import { saveWatched } from '../../state/watched.ts';
 import { authority } from '../support/certificates.ts';
 import { loopback } from '../support/loopback.ts';
 import { scratchDir } from '../support/processes.ts';
+import { until } from '../support/until.ts';
 import { EtcdMember } from './etcd.ts';
 
 const PATIENT = { timeout: 60_000 };
@@ -39,6 +42,44 @@ test("an address is not sent as the server's name, and the certificate must stil
   await expect(session(`https://${other}:2379`, { ca: pem.ca }).list('live/', PATIENT)).rejects.toThrow(
     /does not match certificate/,
   );
+});
+
+test('a node whose database is replaced gets back what another still has of it, and is not caught up before', async () => {
+  const etcd = session((await new EtcdMember().start()).url);
+  const [lost, fresh, there] = [scratchDir(), scratchDir(), scratchDir()];
+  const postOf = (node: string, stateDir: string) => new Post({ stateDir, config: { node } });
+  function record(stateDir: string, at: number) {
+    const db = openDatabase(stateDir);
+    execute(db, insertEvent({ kind: 'started', at, connection: null, author: null, cause: '', detail: {} }));
+    execute(db, saveWatched(`span ${at}`, { began: at, ended: at + 1 }));
+    execute(db, saveNodeName(stateDir === there ? 'b' : 'a'));
+    db.close();
+  }
+  function known(stateDir: string) {
+    const db = openDatabase(stateDir);
+    onTestFinished(() => void db.close());
+    return readSources(db, stateDir, (sources) =>
+      sources.map(({ node, db }) => `${node} ${db.prepare('SELECT at FROM events').pluck().all()}`),
+    );
+  }
+  const b = postOf('b', there);
+  async function round(a: Post) {
+    do await b.send(etcd, 'a', true);
+    while (await b.fetch(etcd, 'a'));
+    await a.send(etcd, 'b', true);
+    await a.fetch(etcd, 'b');
+  }
+  record(lost, 1);
+  record(there, 2);
+  const before = postOf('a', lost);
+  for (let n = 0; n < 3; n++) await round(before);
+
+  record(fresh, 3);
+  const after = postOf('a', fresh);
+  await until(async () => (await round(after), after.caughtUp.has('b')));
+  expect(known(fresh)).toEqual(['a 1', 'a 3', 'b 2']);
+  expect(known(there)).toEqual(known(fresh));
+  expect([...postOf('a', fresh).until]).toEqual([['b', 3]]);
 });
 
 test('at most 64 MiB wait in etcd for a node, and the rest follows when it fetches', async () => {
@@ -76,4 +117,19 @@ test('at most 64 MiB wait in etcd for a node, and the rest follows when it fetch
   onTestFinished(() => void copy.close());
   expect(copy.prepare('SELECT at FROM events ORDER BY seq').pluck().all()).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
   expect(await waiting()).toEqual([]);
+});
+
+test('a member that wants TLS or a certificate is told of in words that stay the same', async () => {
+  const { issue } = authority();
+  const host = loopback();
+  const { files, pem } = issue(`IP:${host}`);
+  await new EtcdMember({ host, tls: files, args: ['--client-cert-auth'] }).start();
+  const refusal = (url: string, tls?: object) =>
+    session(url, tls)
+      .list('live/', PATIENT)
+      .catch(({ message }) => message);
+  for (const message of [await refusal(`http://${host}:2379`), await refusal(`https://${host}:2379`, { ca: pem.ca })]) {
+    expect(message).toContain("the URL's scheme");
+    expect(message).not.toMatch(/\d\d:\d\d:\d\d|SSL routines/);
+  }
 });

@@ -51,10 +51,14 @@ test('only the leader drives a shared switch, a frozen one no longer, and withou
   await second.cli('redirect', 'off', KOELN);
   await kamailio.reaches(1, 'AA');
   const before = runs(first.name);
+  const frozen = Date.now();
   first.daemon.child.kill('SIGCONT');
   await Promise.all([switchBecomes(first, 'standby'), first.requested(KOELN, null)]);
   await until(() => runs(`own-${first.name}`).at(-1)!.endsWith('off'));
   expect(runs(first.name)).toEqual(before);
+  // Its own standstill is no loss of etcd, which would let it pass on what it knew before.
+  const thawed = (await first.events()).find(({ kind, at }) => kind === 'role-changed' && Date.parse(at) >= frozen);
+  expect(thawed.detail.role).toBe('follower');
 
   await etcd.process.kill();
   await Promise.all([a.is('alone'), b.is('alone')]);

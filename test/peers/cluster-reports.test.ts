@@ -38,6 +38,8 @@ test(
     await a.start();
     await until(async () => (await a.events()).filter(({ kind }) => kind === 'outage-note').length === 2);
     await b.hasRecordsOf(a);
+    // What it had imported comes back from b, or as the leader it would revise the month to nothing.
+    await until(async () => (await a.month('2026-03')).total === 2);
     await a.stop('SIGKILL');
     const killed = Date.now();
     await until(() => Date.now() > killed + 1000);
