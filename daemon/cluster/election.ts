@@ -8,6 +8,8 @@ const TERM_MS = 4000;
 const RENEW_MS = 1000;
 /** How often the others are told our time. */
 const TELL_MS = 5000;
+/** A time that another node told is only as fresh as our reading before was recent. */
+const FRESH_MS = 1000;
 
 const LEADER = 'live/leader';
 const PRESENT = 'live/present/';
@@ -44,6 +46,7 @@ export class Election {
   readonly #clocks = new Map<string, { readonly revision: number; readonly ahead: number | undefined }>();
   #granted: { readonly id: string; renewed: Moment } | undefined;
   #toldAt = -Infinity;
+  #readAt = -Infinity;
   #holdUntil = Infinity;
   /** The revision at which we first found our name under another lease. */
   #foundTaken: number | undefined;
@@ -137,13 +140,15 @@ export class Election {
 
   /** A time that was told is always a little old, so a clock is never taken for faster than it is. */
   #readClocks(live: Live): void {
+    const fresh = performance.now() - this.#readAt <= FRESH_MS;
+    this.#readAt = performance.now();
     for (const node of this.#clocks.keys()) if (!this.present.includes(node)) this.#clocks.delete(node);
     for (const node of this.present) {
       const entry = live.get(PRESENT + node);
       const known = this.#clocks.get(node);
       if (!entry || known?.revision === entry.revision) continue;
       const at = (parseEntry(entry) as Partial<Presence> | undefined)?.at;
-      const ahead = known && typeof at === 'number' ? at - Date.now() : undefined;
+      const ahead = known && fresh && typeof at === 'number' ? at - Date.now() : known?.ahead;
       this.#clocks.set(node, { revision: entry.revision, ahead });
     }
   }

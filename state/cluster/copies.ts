@@ -89,6 +89,17 @@ export interface Source {
   readonly until: number | null;
 }
 
+/** After a restore, an import from before the backup is in a node's earlier copies too. `later` has the last word. */
+function followUndoing(earlier: Database, later: Database): void {
+  const undone = later.prepare(`SELECT 1 FROM imports WHERE id = ? AND at = ? AND state IN ('undoing', 'undone')`);
+  for (const [id, at] of earlier
+    .prepare(`SELECT id, at FROM imports WHERE state = 'landed'`)
+    .raw()
+    .all() as number[][]) {
+    if (undone.get(id, at)) earlier.prepare(`UPDATE imports SET state = 'undone' WHERE id = ?`).run(id);
+  }
+}
+
 /**
  * Runs `work` on our own database and on all copies, each held in one state. They are in the order of the nodes'
  * names, so that every node comes to the same result.
@@ -105,12 +116,14 @@ export function readSources<Result>(
       db,
       opened.map((copy) => copy.db),
     );
+    const node = db.prepare('SELECT node FROM ledger').pluck().get() as string | null;
+    for (const copy of opened) {
+      const latest = copy.node === node ? db : opened.findLast((each) => each.node === copy.node)?.db;
+      if (latest && latest !== copy.db) followUndoing(copy.db, latest);
+    }
     const copies: Source[] = opened.map((copy) => ({ ...copy, until: readCopiedUntil(copy.db.exec('BEGIN')) }));
-    return db.transaction(() => {
-      const node = db.prepare('SELECT node FROM ledger').pluck().get() as string | null;
-      const place = copies.filter((copy) => (copy.node ?? '') <= (node ?? '')).length;
-      return work(copies.toSpliced(place, 0, { node, db, until: Infinity }));
-    })();
+    const place = copies.filter((copy) => (copy.node ?? '') <= (node ?? '')).length;
+    return db.transaction(() => work(copies.toSpliced(place, 0, { node, db, until: Infinity })))();
   } finally {
     for (const copy of opened) copy.db.close();
   }

@@ -24,6 +24,16 @@ function session(url: string, tls?: object) {
   return etcd;
 }
 
+/** Repeats a step that a busy machine made run out of time, as the daemon does. */
+async function patiently<Result>(step: () => Promise<Result>): Promise<Result> {
+  try {
+    return await step();
+  } catch (error) {
+    if (!error.message.startsWith('no answer in')) throw error;
+    return patiently(step);
+  }
+}
+
 test("an address is not sent as the server's name, and the certificate must still be for it", async () => {
   const { issue } = authority();
   const [host, other] = [loopback(), loopback()];
@@ -72,11 +82,11 @@ test('a node whose database is replaced gets back what another still has of it, 
   record(lost, 1);
   record(there, 2);
   const before = postOf('a', lost);
-  for (let n = 0; n < 3; n++) await round(before);
+  for (let n = 0; n < 3; n++) await patiently(() => round(before));
 
   record(fresh, 3);
   const after = postOf('a', fresh);
-  await until(async () => (await round(after), after.caughtUp.has('b')));
+  await until(async () => (await patiently(() => round(after)), after.caughtUp.has('b')));
   expect(known(fresh)).toEqual(['a 1', 'a 3', 'b 2']);
   expect(known(there)).toEqual(known(fresh));
   expect([...postOf('a', fresh).until]).toEqual([['b', 3]]);
@@ -98,21 +108,23 @@ test('at most 64 MiB wait in etcd for a node, and the rest follows when it fetch
   async function record() {
     const cause = randomBytes(200_000).toString('base64');
     execute(db, insertEvent({ kind: 'started', at: ++recorded, connection: null, author: null, cause, detail: {} }));
-    await a.send(etcd, 'b', true);
+    await patiently(() => a.send(etcd, 'b', true));
   }
-  await b.fetch(etcd, 'a');
+  await patiently(() => b.fetch(etcd, 'a'));
   await record();
 
   // Parcels are numbered by the bytes before them, so this stands for 63 MiB of them.
   const skipped = 63 * 2 ** 20;
-  const next = JSON.parse((await etcd.get(`${box}next`)).value);
-  await etcd.change([], [{ put: `${box}next`, value: JSON.stringify({ ...next, offset: next.offset + skipped }) }]);
+  const next = JSON.parse((await patiently(() => etcd.get(`${box}next`))).value);
+  const value = JSON.stringify({ ...next, offset: next.offset + skipped });
+  await etcd.change([], [{ put: `${box}next`, value }], PATIENT.timeout);
   while (recorded < 8) await record();
   const bytes = (await waiting()).reduce((sum, { value }) => sum + value.length, skipped);
   expect(bytes).toBeGreaterThan(63.5 * 2 ** 20);
   expect(bytes).toBeLessThanOrEqual(64 * 2 ** 20);
 
-  for (let more = true; more;) more = [await a.send(etcd, 'b', true), await b.fetch(etcd, 'a')].includes(true);
+  const round = async () => [await a.send(etcd, 'b', true), await b.fetch(etcd, 'a')].includes(true);
+  while (await patiently(round));
   const copy = openCopy(there, { node: 'a', generation: 1 });
   onTestFinished(() => void copy.close());
   expect(copy.prepare('SELECT at FROM events ORDER BY seq').pluck().all()).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { awaitCopies } from '../../../state/cluster/copies.ts';
+import { awaitCopies, openCopy, readSources } from '../../../state/cluster/copies.ts';
+import { saveNodeName } from '../../../state/cluster/decisions.ts';
 import { openDatabase } from '../../../state/storage/database.ts';
 import { insertEvent } from '../../../state/events.ts';
 import { execute } from '../../../state/storage/statement.ts';
@@ -36,4 +37,21 @@ test.each([
   }
   awaitCopies(journal(ours), [copy], { utc: () => now, sleep });
   expect(now / 1000).toBe(begins);
+});
+
+test('an import that a node undoes after a restore goes from the earlier copies of that node too', () => {
+  const dir = scratchDir();
+  function fill(db, ...imports: [at: number, state: string][]) {
+    onTestFinished(() => void db.close());
+    for (const each of imports) db.prepare(`INSERT INTO imports (at, kind, state) VALUES (?, 'cdr', ?)`).run(each);
+    return db;
+  }
+  // The second import of each took the same number.
+  const own = fill(openDatabase(dir), [10, 'undone'], [30, 'undone']);
+  execute(own, saveNodeName('a'));
+  fill(openCopy(dir, { node: 'a', generation: 1, via: 'b-1' }), [10, 'landed'], [20, 'landed']);
+  fill(openCopy(dir, { node: 'b', generation: 1 }), [10, 'undone'], [40, 'landed']);
+  fill(openCopy(dir, { node: 'b', generation: 2 }), [10, 'landed'], [40, 'undone']);
+  const landed = ({ node, db }) => [node, ...db.prepare(`SELECT at FROM imports WHERE state = 'landed'`).pluck().all()];
+  expect(readSources(own, dir, (sources) => sources.map(landed))).toEqual([['a', 20], ['a'], ['b'], ['b', 10]]);
 });
