@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { Failure } from '../../rules/failure.ts';
 import { DEFAULT_PRIORITY_NAMESPACES } from '../../rules/profiles/facts/priority.ts';
+import { shown, type Unknown } from '../../rules/routing/policies/members.ts';
 import { describePolicy, inForce, type Policy } from '../../rules/routing/policies/policy.ts';
 import { parseJson, readPolicy } from '../../rules/routing/policies/read-policy.ts';
 import { HOUR_MS, MINUTE_MS } from '../../rules/time-units.ts';
@@ -11,12 +12,14 @@ import { misfit, Shelf } from '../policies/shelf.ts';
 import { authorityOf, type Authority } from '../policies/signature.ts';
 import { readTextFile } from '../text-file.ts';
 import type { Config } from './config.ts';
-import { duration, field, integer, list, path, section } from './fields.ts';
+import { duration, field, integer, list, path, section, suggest } from './fields.ts';
 import type { Findings } from './findings.ts';
 
 export interface PolicyFile {
   readonly path: string;
   readonly policies: readonly Policy[];
+  /** Of its first member that is ignored. A misspelt `conditions` would make a rule hold for every call. */
+  readonly warning: string | undefined;
 }
 
 /** What `read` makes of the file named. */
@@ -38,7 +41,21 @@ function readPolicyFile(text: string, path: string): PolicyFile {
   if (documents.some((each) => typeof each === 'object' && each !== null && 'signature' in each && 'payload' in each)) {
     throw new Failure('it is a signed policy; send it to the Policy Store, or put its payload into the file');
   }
-  return { path, policies: documents.map(readPolicy) };
+  const unknown: Unknown[] = [];
+  const policies = documents.map((document, index) => {
+    const place = documents.length > 1 ? `policy ${index + 1} of ${documents.length}, ` : '';
+    try {
+      return readPolicy(document, (member) => unknown.push({ ...member, where: place + member.where }));
+    } catch (error) {
+      throw error instanceof Failure ? new Failure(place + error.message) : error;
+    }
+  });
+  return { path, policies, warning: unknown[0] && describeUnknown(unknown[0], unknown.length - 1) };
+}
+
+function describeUnknown({ where, name, known }: Unknown, others: number): string {
+  const more = others > 0 ? `, with ${others} more in the file` : '';
+  return `${where}: the unknown member ${shown(name)} is ignored${more}; ${suggest(name, known)}`;
 }
 
 function readAuthorities(text: string): Authority[] {
@@ -94,8 +111,9 @@ export function checkPolicies(config: Config, findings: Findings): void {
     names,
   );
   const seen = new Set<string>();
-  for (const [index, { path, policies }] of files.entries()) {
+  for (const [index, { path, policies, warning }] of files.entries()) {
     const at = ['policies', 'files', index];
+    if (warning !== undefined) findings.warning(at, `${path}: ${warning}`);
     for (const policy of policies) {
       const name = describePolicy(policy);
       if (!inForce(policy, Date.now())) {
@@ -105,6 +123,12 @@ export function checkPolicies(config: Config, findings: Findings): void {
       const problem = seen.has(name) ? 'it is given twice; remove one' : misfit(policy, names);
       if (problem !== undefined) findings.error(at, `${path}: ${name}: ${problem}`);
       seen.add(name);
+      if (policy.type === 'OriginationRoutePolicy' && !/^(\*$|(sips?|tel|urn):)/i.test(policy.name)) {
+        findings.warning(
+          at,
+          `${path}: ${name} runs for no call; make policyQueueName the URI that calls are sent to, or *`,
+        );
+      }
       // With authorities, what it invokes may come from the store.
       const lacking = shelf.lacks(policy);
       if (lacking !== undefined)

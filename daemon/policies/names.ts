@@ -12,7 +12,8 @@ type Configured = Pick<Config, 'profile' | 'connections' | 'directory' | 'fallba
 
 interface Address {
   readonly id: string;
-  readonly uri: SipUri;
+  readonly user: string | undefined;
+  readonly port: number;
 }
 
 const MAX_REMEMBERED = 50_000;
@@ -23,11 +24,21 @@ export class Names {
   readonly #config: Configured;
   readonly #ids = new Map<string, string>();
   readonly #hosts = new Map<string, Address[]>();
+  /** By user and host, as one gateway can stand before thousands. Those without a user are under an empty one. */
+  readonly #users = new Map<string, Address[]>();
   readonly #aliases = new Map<string, string[]>();
   readonly #found = new Map<string, readonly string[]>();
+  #prepared = false;
 
   constructor(config: Configured) {
     this.#config = config;
+  }
+
+  /** Goes through all connections, which the first question would otherwise do. Without policies nobody asks. */
+  prepare(): void {
+    if (this.#prepared) return;
+    this.#prepared = true;
+    const config = this.#config;
     for (const { id, number, paths } of config.connections) {
       this.#add(
         id,
@@ -56,6 +67,7 @@ export class Names {
 
   /** Its id, number and URIs, in lower case. */
   of(id: string | null): readonly string[] {
+    this.prepare();
     return this.#aliases.get(id ?? '') ?? [];
   }
 
@@ -65,7 +77,11 @@ export class Names {
       id,
       [id, number ?? id, ...uris.map(formatUri)].map((alias) => alias.toLowerCase()),
     );
-    for (const uri of uris) addTo(this.#hosts, uri.host, { id, uri });
+    for (const uri of uris) {
+      const address = { id, user: userOf(uri), port: portOf(uri) };
+      addTo(this.#hosts, uri.host, address);
+      addTo(this.#users, `${address.user ?? ''}@${uri.host}`, address);
+    }
   }
 
   #candidates(name: string): readonly string[] {
@@ -78,6 +94,7 @@ export class Names {
   }
 
   #search(name: string): string[] {
+    this.prepare();
     const id = this.#ids.get(name.normalize().toLowerCase());
     if (id !== undefined) return [id];
     const numbered = this.#byNumber(name);
@@ -85,15 +102,15 @@ export class Names {
     // NENA names a service by its domain.
     const uri = parseUri(/^sips?:/i.test(name) ? name : `sip:${name}`);
     if (!uri) return [];
-    let found = (this.#hosts.get(uri.host) ?? []).filter(
-      ({ uri: own }) =>
-        (uri.port === undefined || uri.port === portOf(own)) &&
-        (uri.user === undefined || own.user === undefined || userOf(own) === userOf(uri)),
+    const user = userOf(uri);
+    const withUser = (own: string): Address[] => this.#users.get(`${own}@${uri.host}`) ?? [];
+    const atHost = user === undefined ? (this.#hosts.get(uri.host) ?? []) : withUser(user).concat(withUser(''));
+    let found = atHost.filter(
+      (each) => (numbered === undefined || each.id === numbered) && (uri.port === undefined || uri.port === each.port),
     );
-    if (numbered !== undefined) found = found.filter((each) => each.id === numbered);
     const preferences: ((address: Address) => boolean)[] = [
-      (each) => userOf(each.uri) === userOf(uri),
-      (each) => portOf(each.uri) === portOf(uri),
+      (each) => each.user === user,
+      (each) => each.port === portOf(uri),
       (each) => !this.#config.fallbacks.has(each.id as never),
     ];
     for (const preferred of preferences) if (found.some(preferred)) found = found.filter(preferred);

@@ -128,8 +128,10 @@ export class Policies {
     this.#problems = new Map();
     alarms.clearWhere(({ alarm, subject }) => alarm === 'policy-failing' && !problems.has(subject ?? ''));
     for (const [subject, problem] of problems) this.#fail(subject, problem);
-    // The first look at a time zone is slow, and no call should be the one to take it.
-    if (policies.length > 0) this.#offsets(now);
+    if (policies.length === 0) return;
+    // The first look at a time zone or a name is slow, and no call should be the one to take it.
+    this.#offsets(now);
+    names.prepare();
   }
 
   #fail(subject: string, problem: string): void {

@@ -35,6 +35,13 @@ export function authorityOf(pem: string): Authority {
   return { pem, digest: createHash('sha256').update(key).digest('hex') };
 }
 
+/** Throws for a key of no known kind too, which Node would find only when it is used. */
+function readCertificate(der: Buffer): X509Certificate {
+  const certificate = new X509Certificate(der);
+  certificate.publicKey.export({ type: 'spki', format: 'der' });
+  return certificate;
+}
+
 function partsOf(document: string): { header: string; payload: string; signature: string } {
   const jws = new Members(parseJson(document, 'the body'), 'the JWS');
   if (jws.has('policyRules')) jws.refuse('this policy is not signed; send it as the payload of a JWS', 'signature');
@@ -58,9 +65,13 @@ function decoded(part: string, what: string): unknown {
   return parseJson(bytes.toString(), what);
 }
 
+function payloadOf(document: string): unknown {
+  return decoded(partsOf(document).payload, 'the payload');
+}
+
 /** The policy in a document that has been verified before. */
 export function policyIn(document: string): Policy {
-  return readPolicy(decoded(partsOf(document).payload, 'the payload'));
+  return readPolicy(payloadOf(document));
 }
 
 /** Returns the signer's certificate and the authority that vouches for it, or throws a `BadPolicy`. */
@@ -76,9 +87,9 @@ export function verifySignature(
   if (!members.has('x5c')) members.refuse("x5c must hold the signer's certificate", 'signature');
   const chain = members.list('x5c', MAX_CHAIN).map((each, index) => {
     try {
-      return new X509Certificate(Buffer.from(each as string, 'base64'));
+      return readCertificate(Buffer.from(each as string, 'base64'));
     } catch {
-      return members.refuse(`x5c[${index}] is not a certificate in base64`, 'signature');
+      return members.refuse(`x5c[${index}] is not a certificate in base64, or its key cannot be read`, 'signature');
     }
   });
   const [signer] = chain;
@@ -126,9 +137,12 @@ export type Verification = Verified | { readonly fault: Fault; readonly message:
 export function verifyPolicy(document: string, authorities: readonly Authority[], at: number): Verification {
   try {
     const { signer, authority } = verifySignature(document, authorities, at);
-    const policy = policyIn(document);
-    if (!names(signer, policy.owner)) {
-      throw new BadPolicy('owner', `the signer's certificate is not that of the policyOwner, ${shown(policy.owner)}`);
+    const payload = payloadOf(document);
+    const policy = readPolicy(payload);
+    // RFC 5280 7.5: letter case matters before the @ of an e-mail address.
+    const owner = new Members(payload, 'the policy').text('policyOwner');
+    if (!names(signer, owner) && !names(signer, policy.owner)) {
+      throw new BadPolicy('owner', `the signer's certificate is not that of the policyOwner, ${shown(owner)}`);
     }
     if (policy.expiresAt === null || policy.expiresAt <= at) {
       throw new BadPolicy('expiry', 'policyExpirationTime must be given, and be in the future');

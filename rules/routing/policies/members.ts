@@ -9,10 +9,22 @@ export function shown(value: unknown): string {
   return text.length > 80 ? `${text.slice(0, 80)}...` : text;
 }
 
+/** Members of NENA's that change nothing here. */
+const PASSED_OVER = ['description', 'cause', 'recipient', 'policyLastModificationTime', 'policySize'];
+
+/** A member that nothing reads, and those that could have been meant. */
+export interface Unknown {
+  readonly where: string;
+  readonly name: string;
+  readonly known: readonly string[];
+}
+
 /** One object of a policy document. Unknown members are ignored, and null counts as absent. */
 export class Members {
   readonly #value: Readonly<Record<string, unknown>>;
   readonly #where: string;
+  readonly #asked = new Set<string>();
+  readonly #inner: Members[] = [];
 
   constructor(value: unknown, where: string) {
     if (typeof value !== 'object' || value === null || Array.isArray(value)) {
@@ -27,7 +39,8 @@ export class Members {
   }
 
   has(name: string): boolean {
-    return (this.#value[name] ?? '') !== '';
+    this.#asked.add(name);
+    return this.#given(name);
   }
 
   /** `hint` says what it takes, as in "must be ...". */
@@ -79,6 +92,26 @@ export class Members {
   }
 
   object(name: string): Members {
-    return new Members(this.#value[name], `${this.#where}, ${name}`);
+    return this.inner(this.#value[name], `${this.#where}, ${name}`);
+  }
+
+  /** An object within this one. */
+  inner(value: unknown, where: string): Members {
+    const members = new Members(value, where);
+    this.#inner.push(members);
+    return members;
+  }
+
+  /** Here and in the inner objects, once all has been read. */
+  *unknown(): Generator<Unknown> {
+    for (const name of Object.keys(this.#value)) {
+      if (this.#asked.has(name) || PASSED_OVER.includes(name) || !this.#given(name)) continue;
+      yield { where: this.#where, name, known: [...this.#asked] };
+    }
+    for (const members of this.#inner) yield* members.unknown();
+  }
+
+  #given(name: string): boolean {
+    return (this.#value[name] ?? '') !== '';
   }
 }

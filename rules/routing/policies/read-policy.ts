@@ -1,6 +1,6 @@
 // From a policy's JSON to a `Policy`. Throws a `BadPolicy` that says where the mistake is.
 import { messageOf } from '../../failure.ts';
-import { Members, shown } from './members.ts';
+import { Members, shown, type Unknown } from './members.ts';
 import {
   BadPolicy,
   POLICY_TYPES,
@@ -30,7 +30,7 @@ export function parseJson(text: string, what: string): unknown {
   }
 }
 
-export function readPolicy(document: unknown): Policy {
+export function readPolicy(document: unknown, onUnknown?: (member: Unknown) => void): Policy {
   const members = new Members(document, 'the policy');
   const type = members.choice('policyType', POLICY_TYPES, 'type');
   const owner = members.text('policyOwner', 'owner').toLowerCase();
@@ -38,7 +38,7 @@ export function readPolicy(document: unknown): Policy {
   const expiresAt = members.has('policyExpirationTime')
     ? members.parsed('policyExpirationTime', INSTANT_HINT, readInstant, 'expiry')
     : null;
-  const rules = members.list('policyRules', MAX_RULES).map(readRule);
+  const rules = members.list('policyRules', MAX_RULES).map((each, index) => readRule(members, each, index));
 
   const ids = new Set<string>();
   const priorities = new Map<number, string>();
@@ -51,6 +51,7 @@ export function readPolicy(document: unknown): Policy {
     ids.add(id);
     priorities.set(priority, id);
   }
+  if (onUnknown) for (const member of members.unknown()) onUnknown(member);
   return { type, owner, name, expiresAt, rules: rules.sort((a, b) => b.priority - a.priority) };
 }
 
@@ -58,15 +59,17 @@ export function nameMember(type: PolicyType): 'policyId' | 'policyQueueName' {
   return type === 'OtherRoutePolicy' ? 'policyId' : 'policyQueueName';
 }
 
-function readRule(value: unknown, index: number): Rule {
-  const id = new Members(value, `policyRules[${index}]`).text('id');
-  const where = `rule ${shown(id)}`;
-  const members = new Members(value, where);
+function readRule(policy: Members, value: unknown, index: number): Rule {
+  const where = `rule ${shown(new Members(value, `policyRules[${index}]`).text('id'))}`;
+  const members = policy.inner(value, where);
+  const id = members.text('id');
   const priority = members.whole('priority', INT_32, 'priority');
   const conditions = (members.has('conditions') ? members.list('conditions') : []).map((each, at) =>
-    readCondition(new Members(each, `${where}, conditions[${at}]`)),
+    readCondition(members.inner(each, `${where}, conditions[${at}]`)),
   );
-  const actions = members.list('actions').map((each, at) => readAction(new Members(each, `${where}, actions[${at}]`)));
+  const actions = members
+    .list('actions')
+    .map((each, at) => readAction(members.inner(each, `${where}, actions[${at}]`)));
   const remarks = actions.filter((action) => 'text' in action);
   const courses = actions.filter((action): action is Course => !('text' in action));
   if (actions.length === 0) members.refuse('it has no action');

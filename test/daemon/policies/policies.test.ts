@@ -247,6 +247,7 @@ describe('a policy that is wrong', () => {
     ],
     ['it is given twice', [policy({}), policy({})]],
     ['"CapCondition" is not supported', [policy({}, [[when('Cap', {})], BUSY])]],
+    ['policy 2 of 2, rule "r1": it has no action', [policy({}), policy(other('a'), [[]])]],
     ['it is a signed policy', [{ protected: 'a', payload: 'b', signature: 'c' }]],
   ] as const)('is refused with the configuration: %s', async ([words, policies]) => {
     await expect(ruled(...policies)).rejects.toThrow(words);

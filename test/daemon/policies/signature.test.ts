@@ -75,6 +75,26 @@ test('a policy is taken only from its owner, by a current chain to a configured 
   });
 });
 
+test('an owner that is an e-mail address is compared as it is written', () => {
+  const root = certify('CA');
+  const signer = certify('koeln.example,email:Leitung@koeln.example', root);
+  const outcome = (policyOwner: string) =>
+    verifyPolicy(signed({ ...NIGHT, policyOwner }, signer), trusting(root), Date.now() + 1000).fault ?? 'taken';
+  expect(['Leitung@Koeln.example', 'other@koeln.example'].map(outcome)).toEqual(['taken', 'owner']);
+});
+
+test('a certificate with a key of no known kind is a fault of the signature', () => {
+  const root = certify('CA');
+  const signer = certify('koeln.example', root);
+  const der = Buffer.from(signer.x5c[0], 'base64');
+  // The last byte of Ed448's OID, where the key follows it.
+  der[der.indexOf('06032b6571033a', 'hex') + 4] = 1;
+  expect(verifyPolicy(signed(NIGHT, signer, { x5c: [der.toString('base64')] }), trusting(root), Date.now())).toEqual({
+    fault: 'signature',
+    message: expect.stringContaining('x5c[0]'),
+  });
+});
+
 test('a stored policy holds from the first call after a restart, while its authority and its target are configured', async () => {
   const root = certify('CA');
   const settings = { policies: { authorities: [root.cert] } };
