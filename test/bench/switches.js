@@ -3,7 +3,7 @@
 import { createSocket } from 'node:dgram';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { dir, file, here, launch, notrufd, spread, startNotrufd, until } from './stage.js';
+import { dir, file, here, launch, notrufd, ownCpuMs, spread, startNotrufd, until } from './stage.js';
 
 const COUNT = Number(process.argv[2] ?? 5000);
 const HOST = '127.254.3.1';
@@ -39,24 +39,34 @@ const cfg = file(
   'kamailio.cfg',
   readFileSync(here('../../docs/examples/kamailio.cfg'), 'utf8')
     .replace(/(192\.0\.2\.1|127\.0\.0\.1):/g, `${HOST}:`)
-    .replace('/etc/kamailio/dispatcher.list', list),
+    .replace('/etc/kamailio/dispatcher.list', list)
+    // Kamailio notes when it was last told a state. Asking for its list instead would take the time that is measured.
+    .replace('event_route[xhttp:request] {', '$&\nif ($rb =~ "set_state") $shv(told) = $TV(Sn);'),
 );
 
 const startSwitch = () => launch('/usr/sbin/kamailio', ['-f', cfg, '-DD', '-E', '-Y', dir, '-M', '64', '-m', '256']);
 
-/** How many destinations are inactive, or -1 while Kamailio is away. */
-async function inactive() {
-  const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'dispatcher.list', params: ['short'] });
-  try {
-    return (await (await fetch(URL_OF_RPC, { method: 'POST', body })).text()).split('"IX"').length - 1;
-  } catch {
-    return -1;
-  }
+async function rpc(method, ...params) {
+  const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params });
+  return (await fetch(URL_OF_RPC, { method: 'POST', body })).text();
 }
 
-/** Resolves to the time of day at which it was first seen to hold. */
-async function seen(holds, gap = 20) {
-  await until(holds, holds, undefined, gap);
+const told = async () => 1000 * /"value":\s*"([\d.]+)"/.exec(await rpc('pv.shvGet', 'told'))?.[1];
+
+/** Resolves to the time of day of the last change, once that has left `count` destinations inactive. */
+async function reaches(count) {
+  let last;
+  const settled = async () => last === (last = await told());
+  const right = async () => (await rpc('dispatcher.list', 'short')).split('"IX"').length - 1 === count;
+  await until(async () => (await settled()) && (await right()), `${count} inactive destinations`, undefined, 500);
+  return told();
+}
+
+/** Resolves to the time of day at which it answers again. */
+async function restart() {
+  await kamailio.stop('SIGTERM');
+  kamailio = startSwitch();
+  await until(() => rpc('core.version').catch(() => false), 'Kamailio', undefined, 10);
   return Date.now();
 }
 
@@ -86,31 +96,35 @@ let kamailio = startSwitch();
 const began = Date.now();
 const daemon = await startNotrufd(config);
 const lastRedirect = () =>
-  Date.parse([...daemon.output().matchAll(/"time":"([^"]+)","event":"redirect-on"/g)].at(-1)[1]);
+  Date.parse([...daemon.output().matchAll(/"time":"([^"]+)","event":"redirect-o(?:n|ff)"/g)].at(-1)[1]);
+const say = (what, ms) => console.log(`${what}: ${Math.round(ms)} ms`);
 
-const trips = await roundTrips(sleep(3000));
 console.log(`${COUNT} connections`);
-console.log(`listener while commands run: ${spread(trips)}`);
-console.log(`start to both switches in step: ${(await seen(inStep, 1000)) - began} ms`);
+console.log(`listener while commands run: ${spread(await roundTrips(sleep(3000)))}`);
+await until(inStep, 'both switches', undefined, 1000);
+say('start to both switches in step', Date.now() - began);
 
 const asked = Date.now();
-await inactive();
-console.log(`one dispatcher.list: ${Date.now() - asked} ms`);
+await rpc('dispatcher.list', 'short');
+say('one dispatcher.list', Date.now() - asked);
 
-const [followed] = await Promise.all([seen(async () => (await inactive()) === 1), cli('redirect', 'on', 'c1')]);
-console.log(`one redirect to Kamailio's list showing it: ${followed - lastRedirect()} ms`);
+const busy = ownCpuMs(daemon.pid);
+await sleep(3000);
+console.log(`in step, with its probes, the daemon takes ${Math.round((ownCpuMs(daemon.pid) - busy) / 30)} % of a core`);
 
-await kamailio.stop('SIGTERM');
-kamailio = startSwitch();
-const back = await seen(async () => (await inactive()) >= 0);
-console.log(`Kamailio answering again to in step: ${(await seen(async () => (await inactive()) === 1)) - back} ms`);
+for (const [what, id, count] of [
+  ['one set', 'c1', 1],
+  ['all sets at once', 'spare', COUNT],
+]) {
+  await cli('redirect', 'on', id);
+  say(`a change to ${what}`, (await reaches(count)) - lastRedirect());
+  await cli('redirect', 'off', id);
+  say('and back', (await reaches(0)) - lastRedirect());
+}
 
 failing = true;
-const all = await seen(async () => (await inactive()) === COUNT, 200);
-console.log(`all fail within 5 s; last redirect to Kamailio in step: ${all - lastRedirect()} ms`);
+say('all fail within 5 s; last redirect to Kamailio in step', (await reaches(COUNT)) - lastRedirect());
 
-await kamailio.stop('SIGTERM');
-startSwitch();
-const again = await seen(async () => (await inactive()) >= 0);
-console.log(`restart with all redirected: ${(await seen(async () => (await inactive()) === COUNT, 200)) - again} ms`);
+const back = await restart();
+say('Kamailio restarted with all redirected', (await reaches(COUNT)) - back);
 process.exit(0);

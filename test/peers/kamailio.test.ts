@@ -1,6 +1,8 @@
 import { createServer } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
+import { authority } from '../support/certificates.ts';
 import { loopback } from '../support/loopback.ts';
 import { BONN, KOELN, pair } from '../support/pair.ts';
 import { sipPeer } from '../support/sip-peer.ts';
@@ -142,4 +144,28 @@ test.for([
   const switches = [{ name: 'k', kind: 'kamailio', url: `http://${host}:5071/RPC`, sets: { 'koeln-112': 1 } }];
   const site = await new Site({ connections, switches }).start();
   expect((await switchBecomes(site, 'out-of-step')).problem).toContain(problem);
+});
+
+test('by https, a server is asked only if its certificate is trusted and names it', async () => {
+  const [host, other] = [loopback(), loopback()];
+  const { files, pem } = authority().issue(`IP:${host}`);
+  for (const address of [host, other]) {
+    const server = createTlsServer(pem, (_, response) => response.end('{"error":{"message":"asked"}}'));
+    onTestFinished(() => void server.close());
+    server.listen(5071, address);
+  }
+  const { connections } = await pair();
+  const sets = { 'koeln-112': 1 };
+  const switches = [host, other].map((name) => ({ name, kind: 'kamailio', url: `https://${name}:5071/RPC`, sets }));
+  const site = new Site({ connections, switches });
+  const problems = () =>
+    until(async () => {
+      const found = (await site.status()).switches.map(({ problem }) => problem);
+      return found.every(Boolean) && found;
+    });
+  await site.start(['env', `NODE_EXTRA_CA_CERTS=${files.ca}`]);
+  expect(await problems()).toEqual([expect.stringContaining('asked'), expect.stringContaining('CERT_ALTNAME')]);
+  await site.stop();
+  await site.start();
+  expect((await problems())[0]).toMatch(/SELF_SIGNED|UNABLE_TO_VERIFY/);
 });

@@ -44,14 +44,14 @@ function leadsTo({ id, paths }: Meaning, hop: Hop): boolean {
 export function planSet(table: Table, owner: string, destinations: readonly Destination[]): SetPlan {
   const hops = hopsOf(table, owner);
   const seen = new Set<string>();
-  const places = destinations.map((destination) => {
+  const places = destinations.map(({ uri, state, probed }) => {
     // Kamailio finds a destination by its URI in any letter case, and so never the second of two.
-    const twin = seen.has(destination.uri.toLowerCase());
-    seen.add(destination.uri.toLowerCase());
-    const meanings = table.meanings(owner, destination.uri);
+    const twin = seen.has(uri.toLowerCase());
+    seen.add(uri.toLowerCase());
+    const meanings = table.meanings(owner, uri);
     const rank = hops.findIndex((hop) => meanings.some((meaning) => leadsTo(meaning, hop)));
-    const ours = meanings.length > 0 && !twin && destination.state !== 'disabled';
-    return { ...destination, meanings, twin, ours, rank: rank === -1 ? Infinity : rank };
+    const ours = meanings.length > 0 && !twin && state !== 'disabled';
+    return { uri, state, probed, meanings, twin, ours, rank: rank === -1 ? Infinity : rank };
   });
   const ours = places.filter((place) => place.ours);
   const best = Math.min(...ours.map(({ rank }) => rank));

@@ -1,6 +1,6 @@
-// One round: read what the dispatcher has, and change what differs. A restart or a reload of Kamailio needs no more.
+// One round: change what differs in the dispatcher's list. A restart or a reload of Kamailio needs no more.
 import { planSet } from './plan.ts';
-import { Refusal, type Dispatcher } from './rpc.ts';
+import { Refusal, type Dispatcher, type Listing } from './rpc.ts';
 import type { Table } from './table.ts';
 
 /** Sets that are changed at once. */
@@ -15,11 +15,11 @@ export interface Round {
 
 /** Rejects if Kamailio cannot be asked. One set's trouble does not keep the others from their turn. */
 export async function reconcile(
-  dispatcher: Pick<Dispatcher, 'list' | 'change'>,
+  dispatcher: Pick<Dispatcher, 'change'>,
+  listed: Listing,
   table: Table,
   sets: ReadonlyMap<string, number>,
 ): Promise<Round> {
-  const listed = await dispatcher.list();
   const round: Round = { changed: [], problems: [], warnings: [] };
   const waiting = sets.entries();
 

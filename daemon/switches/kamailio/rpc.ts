@@ -1,15 +1,10 @@
 // Kamailio's dispatcher module, by JSON-RPC over HTTP.
-import http from 'node:http';
-import https from 'node:https';
 import { z } from 'zod';
 import { Failure } from '../../../rules/failure.ts';
-import { formatDuration } from '../../../rules/time.ts';
-import { describeSocketError } from '../../sip/flow.ts';
 import type { Change, Destination } from './plan.ts';
+import { Poster, type Reply } from './post.ts';
 
-const MAX_REPLY_BYTES = 64 * 1024 * 1024;
-
-const reply = z.union([z.object({ error: z.object({ message: z.string() }) }), z.object({ result: z.unknown() })]);
+const envelope = z.object({ error: z.object({ message: z.string() }).nullish(), result: z.unknown().optional() });
 
 const target = z.object({ DEST: z.object({ URI: z.string(), FLAGS: z.string() }) });
 const listing = z.object({
@@ -23,67 +18,55 @@ const STATES: Readonly<Record<string, Destination['state']>> = { A: 'active', T:
 /** Kamailio was reached, and said no. */
 export class Refusal extends Failure {}
 
-export class Dispatcher {
-  readonly #url: URL;
-  readonly #timeout: number;
-  readonly #agent: http.Agent;
+/** Each set's destinations, in the order of their priority. */
+export type Listing = ReadonlyMap<number, readonly Destination[]>;
 
-  constructor(url: string, timeout: number) {
-    this.#url = new URL(url);
-    this.#timeout = timeout;
-    this.#agent = new (this.#url.protocol === 'https:' ? https : http).Agent({ keepAlive: true });
+export class Dispatcher {
+  readonly #origin: string;
+  readonly #poster: Poster;
+  #last: { readonly body: string; readonly listed: Listing } | undefined;
+
+  constructor(url: URL, timeout: number) {
+    this.#origin = url.origin;
+    this.#poster = new Poster(url, timeout);
   }
 
-  /** Each set's destinations, in the order of their priority. */
-  async list(): Promise<Map<number, Destination[]>> {
-    const { data } = listing.safeParse(await this.#call('dispatcher.list', ['short']));
-    if (data?.RECORDS.length !== data?.NRSETS || !data) {
-      throw new Failure('the reply to dispatcher.list is not a whole list; give Kamailio more private memory (-M)');
+  /** For as long as the list does not change, it is the same object. */
+  async list(): Promise<Listing> {
+    const reply = await this.#ask('dispatcher.list', ['short']);
+    if (reply.body !== this.#last?.body) {
+      this.#last = { body: reply.body, listed: readListing(this.#resultOf('dispatcher.list', reply)) };
     }
-    const read = ({ DEST: { URI, FLAGS } }: z.output<typeof target>): Destination => ({
-      uri: URI,
-      state: STATES[FLAGS.charAt(0)] ?? 'inactive',
-      probed: FLAGS.includes('P'),
-    });
-    return new Map(data.RECORDS.map(({ SET }) => [SET.ID, SET.TARGETS.map(read)]));
+    return this.#last.listed;
   }
 
   async change(set: number, { uri, active }: Change): Promise<void> {
-    await this.#call('dispatcher.set_state', [active ? 'a' : 'i', set, uri]);
+    this.#resultOf('dispatcher.set_state', await this.#ask('dispatcher.set_state', [active ? 'a' : 'i', set, uri]));
   }
 
-  async #call(method: string, params: readonly unknown[]): Promise<unknown> {
-    const { status, body } = await this.#post(JSON.stringify({ jsonrpc: '2.0', id: 1, method, params }));
-    const { data } = reply.safeParse(readJson(body));
-    if (data && 'error' in data) throw new Refusal(`Kamailio refused ${method}: ${data.error.message.slice(0, 200)}`);
+  #ask(method: string, params: readonly unknown[]): Promise<Reply> {
+    return this.#poster.post(JSON.stringify({ jsonrpc: '2.0', id: 1, method, params }));
+  }
+
+  #resultOf(method: string, { status, body }: Reply): unknown {
+    const { data } = envelope.safeParse(readJson(Buffer.from(body, 'latin1').toString()));
+    if (data?.error) throw new Refusal(`Kamailio refused ${method}: ${data.error.message.slice(0, 200)}`);
     if (data?.result !== undefined) return data.result;
-    throw new Failure(`${this.#url.origin} answered HTTP ${status} without JSON-RPC; check the url, and who may ask`);
+    throw new Failure(`${this.#origin} answered HTTP ${status} without JSON-RPC; check the url, and who may ask`);
   }
+}
 
-  #post(body: string): Promise<{ status: number; body: string }> {
-    return new Promise((resolve, reject) => {
-      const headers = { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(body) };
-      const request = http.request(this.#url, { method: 'POST', agent: this.#agent, headers });
-      const fail = (cause: string): void => {
-        reject(new Failure(`cannot ask ${this.#url.origin}: ${cause}`));
-        request.destroy();
-      };
-      const limit = setTimeout(() => fail(`no answer within ${formatDuration(this.#timeout)}`), this.#timeout);
-      request.on('close', () => clearTimeout(limit));
-      request.on('error', (error) => fail(describeSocketError(error)));
-      request.on('response', (response) => {
-        const chunks: Buffer[] = [];
-        let size = 0;
-        response.on('data', (chunk: Buffer) => {
-          chunks.push(chunk);
-          if ((size += chunk.length) > MAX_REPLY_BYTES) fail('the reply is larger than 64 MiB');
-        });
-        response.on('error', () => fail('the reply broke off'));
-        response.on('end', () => resolve({ status: response.statusCode ?? 0, body: Buffer.concat(chunks).toString() }));
-      });
-      request.end(body);
-    });
+function readListing(result: unknown): Listing {
+  const { data } = listing.safeParse(result);
+  if (data?.RECORDS.length !== data?.NRSETS || !data) {
+    throw new Failure('the reply to dispatcher.list is not a whole list; give Kamailio more private memory (-M)');
   }
+  const read = ({ DEST: { URI, FLAGS } }: z.output<typeof target>): Destination => ({
+    uri: URI,
+    state: STATES[FLAGS.charAt(0)] ?? 'inactive',
+    probed: FLAGS.includes('P'),
+  });
+  return new Map(data.RECORDS.map(({ SET }) => [SET.ID, SET.TARGETS.map(read)]));
 }
 
 function readJson(text: string): unknown {

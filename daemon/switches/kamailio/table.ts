@@ -41,6 +41,8 @@ export class Table implements RoutingTable {
   readonly #entries = new Map<string, Entry>();
   /** By address, then by target. */
   readonly #ways = new Map<string, Map<string, Way[]>>();
+  /** By owner, then by destination: reading URIs is the dearest part of a round. */
+  readonly #meanings = new Map<string, Map<string, Meaning[]>>();
 
   connection(id: string): Entry | undefined {
     return this.#entries.get(id);
@@ -51,6 +53,7 @@ export class Table implements RoutingTable {
     if (whole) {
       this.#entries.clear();
       this.#ways.clear();
+      this.#meanings.clear();
       this.fallbacks = whole.fallbacks.map(({ id }) => id);
       for (const { id, uri } of whole.fallbacks) this.#add(id, undefined, uri);
       for (const { id, paths } of entries) for (const { name, uri } of paths) this.#add(id, name, uri);
@@ -60,6 +63,13 @@ export class Table implements RoutingTable {
 
   /** What a destination in the set of `owner` may stand for: nothing if it is not ours, several if it is unclear. */
   meanings(owner: string, destination: string): Meaning[] {
+    const known = this.#meanings.get(owner) ?? new Map<string, Meaning[]>();
+    const meanings = known.get(destination) ?? this.#find(owner, destination);
+    this.#meanings.set(owner, known.set(destination, meanings));
+    return meanings;
+  }
+
+  #find(owner: string, destination: string): Meaning[] {
     const uri = parseUri(destination);
     const mark = uri?.params.get(MARK);
     if (mark !== undefined) return this.#marked(Buffer.from(unescape(mark), 'latin1').toString().normalize());

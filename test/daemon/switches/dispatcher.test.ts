@@ -111,15 +111,16 @@ test('connections behind one gateway are told apart by user or by mark, and neve
 test('nothing is switched off in a set whose replacement could not be switched on', async () => {
   const table = tableOf([entry('a', 'b', DOWN), entry('b', 'a')]);
   const made: unknown[] = [];
+  const listed = new Map(
+    [1, 2].map((set) => [set, [at(uriOf('a')), at(uriOf('b'), set === 1 ? 'inactive' : 'active')]]),
+  );
   const dispatcher = {
-    list: async () =>
-      new Map([1, 2].map((set) => [set, [at(uriOf('a')), at(uriOf('b'), set === 1 ? 'inactive' : 'active')]])),
     async change(set, change) {
       if (change.active) throw new Refusal('no');
       made.push([set, change]);
     },
   };
-  const round = await reconcile(dispatcher, table, new Map(Object.entries({ a: 1, b: 2 })));
+  const round = await reconcile(dispatcher, listed, table, new Map(Object.entries({ a: 1, b: 2 })));
   expect(made).toEqual([[2, off(uriOf('a'))]]);
   expect(round.problems).toEqual(['set 1 (a): no']);
 });
