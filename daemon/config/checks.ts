@@ -54,19 +54,24 @@ export type CheckOf<Kind extends CheckConfig['kind']> = Extract<CheckConfig, { k
 /** `host` and `source` are the path's unless they are given. */
 export function resolveCheck(given: Given, path: Destination, at: KeyPath, findings: Findings): CheckConfig {
   if (given.kind === 'interface') return given;
-  const host = given.host ?? path.uri.host;
+  // Checks are compared as JSON, so `host` has the same place whether it was given or not.
+  const { host = path.uri.host, ...rest } = given;
   if (isIP(host) === 0) findings.error(at, `a check needs an address, and ${host} is a name; give it a host`);
-  if (given.kind === 'bfd') return { ...given, host };
-  if (given.kind === 'icmp') {
-    const source = given.source ?? (isIP(path.source ?? '') === isIP(host) ? path.source : undefined);
+  if (rest.kind === 'bfd') return { ...rest, host };
+  if (rest.kind === 'icmp') {
+    const source = rest.source ?? (isIP(path.source ?? '') === isIP(host) ? path.source : undefined);
     if (source !== undefined && isIP(source) !== isIP(host)) {
       findings.error([...at, 'source'], `${source} cannot reach ${host}; make both IPv4 or both IPv6`);
     }
-    return { ...given, host, source };
+    return { kind: rest.kind, host, source };
   }
-  const mistake = snmpSecurityMistakes(given, `an ${given.kind} check`)[0];
+  const mistake = snmpSecurityMistakes(rest, `an ${rest.kind} check`)[0];
   if (mistake !== undefined) findings.error(at, mistake);
-  return { ...given, host };
+  if (rest.kind === 'isdn' && rest.line === rest.dChannel) {
+    const fix = 'give it the ifIndex of the LAPD interface';
+    findings.warning([...at, 'dChannel'], `dChannel is the same as line, so one layer may pass for both; ${fix}`);
+  }
+  return { ...rest, host };
 }
 
 /** What a check looks at, without its secrets. The journal keeps this, and knows a check by it after a restart. */

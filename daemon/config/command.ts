@@ -26,13 +26,18 @@ export function commandFields(dir: string): { [Key in keyof Command]: z.ZodType<
 
 /** Only a warning: calls must be routed even while a program is missing. */
 export function checkCommand({ command: { program, args, dir } }: Command, at: KeyPath, findings: Findings): void {
-  const folders = program.includes('/') ? [''] : (process.env.PATH ?? '').split(delimiter);
-  if (folders.some((folder) => isExecutable(resolve(dir, folder, program)))) return;
+  if (canRun(program, dir)) return;
   if (args.length === 0 && /\s/.test(program)) {
     findings.error([...at, 'command'], 'no shell reads the command; write it as a list: [program, argument, ...]');
   } else {
     findings.warning([...at, 'command'], `${program} is missing or not executable; correct its path or its mode`);
   }
+}
+
+/** A name without a slash is looked for in PATH. */
+export function canRun(program: string, dir = '.'): boolean {
+  const folders = program.includes('/') ? [''] : (process.env.PATH ?? '').split(delimiter);
+  return folders.some((folder) => isExecutable(resolve(dir, folder, program)));
 }
 
 function isExecutable(file: string): boolean {

@@ -1,7 +1,6 @@
 // `transport`: the tools that checks rest on. `host`: the limits for the machine that we run on.
 import { accessSync, constants, readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
-import { delimiter, join } from 'node:path';
 import type { z } from 'zod';
 import { codeOf } from '../../rules/failure.ts';
 import { BATTERY_FOR_MS } from '../../rules/monitoring/host.ts';
@@ -9,7 +8,7 @@ import { DAY_MS, HOUR_MS } from '../../rules/time-units.ts';
 import { birdRefusal, INSTALL_FPING, raiseSendBuffer, sendBufferFor } from '../probes/checks/remedies.ts';
 import { parseUri } from '../sip/uri.ts';
 import type { CheckConfig } from './checks.ts';
-import { checkCommand, commandFields } from './command.ts';
+import { canRun, checkCommand, commandFields } from './command.ts';
 import type { Config } from './config.ts';
 import type { KeyPath } from './document.ts';
 import { duration, field, integer, path, section } from './fields.ts';
@@ -82,8 +81,7 @@ function sendBufferProblem(hosts: number): string | undefined {
 }
 
 function fpingProblem(given: string | undefined): string | undefined {
-  const files = given ? [given] : (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, 'fping'));
-  if (files.some((file) => refusal(file, constants.X_OK) === undefined)) return undefined;
+  if (canRun(given ?? 'fping')) return undefined;
   return `icmp checks need fping, and ${given ?? 'it'} is missing or not executable; ${INSTALL_FPING}`;
 }
 

@@ -11,12 +11,3 @@ export interface Command {
 
 /** Environment variables for one run. */
 export type Facts = Readonly<Record<string, string>>;
-
-/** Ends a program and whatever it has started. */
-export function killGroup(pid: number): void {
-  try {
-    process.kill(-pid, 'SIGKILL');
-  } catch {
-    // It has ended already, or is another user's; the queue notices one that does not end.
-  }
-}

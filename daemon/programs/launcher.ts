@@ -1,16 +1,11 @@
 // Starting a program holds the event loop for as long as it takes to copy the process, so a small one does it for us.
 import { fork, type ChildProcess } from 'node:child_process';
 import { messageOf } from '../../rules/failure.ts';
-import { killGroup, type Command, type Facts } from './command.ts';
-import type { News, Order } from './launcher-process.ts';
-
-interface Run {
-  pid?: number;
-  end(problem: string | null): void;
-}
+import type { Command, Facts } from './command.ts';
+import type { Order, Outcome } from './launcher-process.ts';
 
 export class Launcher {
-  readonly #runs = new Map<number, Run>();
+  readonly #runs = new Map<number, (problem: string | null) => void>();
   #process: ChildProcess | undefined;
   #count = 0;
 
@@ -18,7 +13,7 @@ export class Launcher {
   run({ command, timeout }: Command, facts: Facts): Promise<string | null> {
     const order: Order = { id: this.#count++, command, timeout, facts };
     return new Promise((end) => {
-      this.#runs.set(order.id, { end });
+      this.#runs.set(order.id, end);
       try {
         (this.#process ??= this.#start()).send(order, () => undefined);
       } catch (error) {
@@ -45,22 +40,16 @@ export class Launcher {
     };
     child.on('error', (error) => lost(`could not be started: ${messageOf(error)}`));
     child.on('exit', () => lost('was ended, as the process that started it had ended'));
-    child.on('message', (news: News) => {
-      const run = this.#runs.get(news.id);
-      if (!run) return;
-      if ('pid' in news) return void (run.pid = news.pid);
-      this.#runs.delete(news.id);
-      run.end(news.problem);
+    child.on('message', ({ id, problem }: Outcome) => {
+      this.#runs.get(id)?.(problem);
+      this.#runs.delete(id);
     });
     return child;
   }
 
   #abandon(problem: string): void {
     this.#process = undefined;
-    for (const run of this.#runs.values()) {
-      if (run.pid !== undefined) killGroup(run.pid);
-      run.end(problem);
-    }
+    for (const end of this.#runs.values()) end(problem);
     this.#runs.clear();
   }
 }

@@ -99,6 +99,16 @@ test('a trap redirects without a poll, in each of its forms, and only from the g
   expect(site.daemon.output.stderr).not.toContain('not-for-the-logs');
 });
 
+test.for([
+  [{ ...USER, user: 'nobody' }, 'it does not know the user'],
+  [{ ...USER, privPassword: undefined }, 'check which passwords its user needs'],
+] as const)('refusal %# by the agent says what to correct', async ([credentials, remedy]) => {
+  const { site } = await gateway(credentials);
+  await site.start();
+  const problem = async () => (await site.connection('ahr')).paths[0].check.problem;
+  await expect(until(async () => (await problem())?.includes(remedy))).resolves.toBe(true);
+});
+
 test('a wrong password and a trap port in use are alarms, and redirect nothing', async () => {
   const { site } = await gateway({ ...USER, authPassword: 'wrong-not-for-the-logs' });
   const taken = createSocket('udp4');

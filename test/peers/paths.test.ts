@@ -1,5 +1,5 @@
 // Two paths between two namespaces, watched by real tools. Delays are noted with each test, and never asserted.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { chownSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test, type TestContext } from 'vitest';
 import { parse } from 'yaml';
 import { cable, Namespace, needNamespaces } from '../support/namespaces.ts';
+import { childrenOf, runs } from '../support/process-tree.ts';
 import { scratchDir } from '../support/processes.ts';
 import { NOTRUFD, Site } from '../support/site.ts';
 import { until } from '../support/until.ts';
@@ -68,12 +69,6 @@ function network(context: TestContext, ...programs: string[]) {
   }
 
   return { ours, theirs, main, standby, site, bonn, checks, alarms, logged, configure, start, timed, cutOneThenBoth };
-}
-
-function childrenOf(pid: number, name: string) {
-  return execFileSync('ps', ['-o', 'pid=,comm=', '--ppid', String(pid)], { encoding: 'utf8' })
-    .split('\n')
-    .flatMap((line) => (line.endsWith(` ${name}`) ? [parseInt(line)] : []));
 }
 
 const ICMP = [{ kind: 'icmp', host: MAIN }, { kind: 'icmp' }];
@@ -246,4 +241,50 @@ test('fping pings IPv6 hosts too, and from the source that a check names', async
     { kind: 'icmp', source: '203.0.113.2' },
   ]);
   expect(await checks()).toBe('up up');
+});
+
+test('an fping that writes nothing ends with a daemon that is killed, even after the loss of its guard', async (context) => {
+  const { ours, site, start, bonn } = network(context, 'fping');
+  await start([ICMP[0], { kind: 'icmp', source: '203.0.113.1' }]);
+  const { pid } = site.daemon.child;
+  const [guard] = childrenOf(pid, 'sh');
+  process.kill(guard, 'SIGKILL');
+  await until(() => childrenOf(pid, 'sh').some((each) => each !== guard));
+  // A later reading shows that the thread has got as far as telling the new one.
+  const probes = async () => (await bonn()).paths[0].check.quality.probes;
+  const counted = await probes();
+  await until(async () => (await probes()) > counted);
+  const children = childrenOf(pid);
+  expect(childrenOf(pid, 'fping')).toHaveLength(2);
+  ours.ip('address', 'flush', 'dev', 'standby');
+  await site.stop('SIGKILL');
+  await until(() => !children.some(runs));
+});
+
+test('a source address that goes with its link is a cut, and no failure of fping', async (context) => {
+  const { ours, site, start, timed, checks } = network(context, 'fping');
+  await start([{ kind: 'icmp', source: '198.51.100.1' }, ICMP[1]]);
+  await timed('address gone, to the standby', () => ours.ip('address', 'flush', 'dev', 'main'), 'standby');
+  expect(await checks()).toBe('down up');
+  const { cause } = (await site.events()).find(({ kind }) => kind === 'check-down');
+  expect(cause).toContain('198.51.100.1 is no address of this host');
+  await timed('address back, to main', () => ours.ip('address', 'add', '198.51.100.1/24', 'dev', 'main'), 'main');
+});
+
+test('each of 200 local links is read, whatever the length of their names together', async (context) => {
+  const { ours, site } = network(context);
+  const names = Array.from({ length: 200 }, (_, index) => `enP2p1s0f0.${1000 + index}`);
+  const batch = join(site.dir, 'links');
+  const pairs = names.slice(100).map((name, index) => `link add ${name} type veth peer name ${names[index]}`);
+  writeFileSync(batch, [...pairs, ...names.map((name) => `link set ${name} up`)].join('\n'));
+  ours.ip('-batch', batch);
+  const connections = names.map((name) => ({
+    id: name,
+    type: 1,
+    uri: 'sip:127.0.0.2',
+    check: { kind: 'interface', name },
+  }));
+  await site.configure({ timings: {}, connections }).start(ours.wrapper);
+  const allUp = async () => (await site.status()).connections.every(({ paths }) => paths[0].check.state === 'up');
+  await expect(until(allUp)).resolves.toBe(true);
 });

@@ -2,6 +2,7 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { pair } from '../support/pair.ts';
+import { childrenOf, runs } from '../support/process-tree.ts';
 import { Site } from '../support/site.ts';
 import { alarmsOf, switchBecomes } from '../support/switches.ts';
 import { until } from '../support/until.ts';
@@ -15,15 +16,6 @@ async function withScript(script: string, keys: object = {}) {
   writeFileSync(file('flip'), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
   const lines = () => (existsSync(file('log')) ? readFileSync(file('log'), 'utf8').split('\n').slice(0, -1) : []);
   return { ...peers, site, file, lines, line: (index: number) => until(() => lines()[index]) };
-}
-
-/** A process that nobody has reaped yet does not run either. */
-function runs(pid: string) {
-  try {
-    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
 }
 
 test('the command gets the facts of each change in its environment, and its arguments untouched', async () => {
@@ -100,3 +92,16 @@ test.for(['SIGKILL', 'SIGTERM'] as const)(
     expect(await line(2)).toContain('redirect-on');
   },
 );
+
+test('no command outlives a daemon that is killed together with its launcher', async () => {
+  const { site, line } = await withScript('sleep 600 & echo $PPID $$ $! >> log; wait', { timeout: '10m' });
+  await site.start();
+  const [launcher, ...programs] = (await line(0)).split(' ').map(Number);
+  const started = [...programs, ...childrenOf(launcher)];
+  // It is back in its event loop once it sleeps, and has told its guard by then.
+  await until(() => /\) S /.test(readFileSync(`/proc/${launcher}/stat`, 'utf8')));
+  site.daemon.child.kill('SIGSTOP');
+  process.kill(launcher, 'SIGKILL');
+  await site.stop('SIGKILL');
+  await expect(until(() => !started.some(runs))).resolves.toBe(true);
+});

@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../daemon/config/load.ts';
 import { httpSite } from '../support/http.ts';
+import { childrenOf } from '../support/process-tree.ts';
 import { scratchDir } from '../support/processes.ts';
 import { SipPeer } from '../support/sip-peer.ts';
 import { notrufd, Site } from '../support/site.ts';
@@ -41,8 +42,30 @@ test.each([
   [{ ...withCheck({ kind: 'icmp' }), transport: { fping: 'gone' } }, 'apt install fping'],
   [{ ...withCheck({ kind: 'bfd' }), transport: { birdSocket: 'gone' } }, 'apt install bird2'],
   [withCheck({ kind: 'isdn', line: 1, dChannel: 2, community: 'c' }), 'set transport.trapListen'],
+  [withCheck({ kind: 'isdn', line: 1, dChannel: 1, community: 'c' }), 'ifIndex of the LAPD interface'],
+  [{ ...withCheck({ kind: 'icmp' }), transport: { fping: '/usr/bin' } }, 'apt install fping'],
 ])('what is lacking for check %# is a warning that says what to do', (config, remedy) => {
   expect(loadConfig(new Site(config).file).warnings.join('\n')).toContain(remedy);
+});
+
+test('a check is the same check whether its host is given or is that of its path', () => {
+  const check = { kind: 'snmp', ifIndex: 1, community: 'c' };
+  const paths = [check, { ...check, host: '192.0.2.7' }].map((check, n) => ({
+    name: `p${n}`,
+    uri: 'sip:192.0.2.7',
+    check,
+  }));
+  const [first, second] = loadConfig(new Site({ connections: [connection({ paths })] }).file).config.connections[0]
+    .paths;
+  expect(JSON.stringify(first.check)).toBe(JSON.stringify(second.check));
+});
+
+test('a reload that removes the last icmp check leaves no process, not even a dead one', async () => {
+  const { uri } = await new SipPeer().listen();
+  const site = await new Site(withCheck({ kind: 'icmp' }, uri)).start();
+  await until(async () => (await site.connection('bonn')).paths[0].check.state === 'up');
+  await site.configure(withCheck(undefined, uri)).reload();
+  await expect(until(() => childrenOf(site.daemon.child.pid).length === 0)).resolves.toBe(true);
 });
 
 test('the example is valid', async () => {
@@ -99,13 +122,28 @@ test('the real disk and memory are read, and judged by the limits in force', asy
   await until(async () => !(await alarmsOf(site)).some((alarm) => alarm.endsWith('-low')));
 });
 
+test('a file system that hangs keeps neither the host from being read nor the daemon from stopping', async ({
+  skip,
+}) => {
+  // Nobody serves this one, and only the daemon sees it.
+  const mount = `exec 9<>/dev/fuse && mount -i -t fuse -o fd=9,rootmode=40000,user_id=0,group_id=0 dead ${scratchDir()}`;
+  const wrapper = ['unshare', '--mount', 'sh', '-c', `${mount} && exec "$@"`, 'sh'];
+  const tried = spawnSync(wrapper[0], [...wrapper.slice(1), 'true'], { encoding: 'utf8' });
+  if (tried.status !== 0) skip(`no FUSE file system can be mounted here: ${tried.stderr}`);
+  const site = await new Site().start(wrapper);
+  expect((await until(async () => (await site.status()).host.disk)).totalBytes).toBeGreaterThan(0);
+  expect((await site.stop()).code).toBe(0);
+});
+
 test('a battery, as Linux shows one, is held against the six hours', async ({ skip }) => {
   const dir = scratchDir();
   // Only the daemon sees these files in place of the real ones.
   const wrapper = ['unshare', '--mount', 'sh', '-c', `mount --bind ${dir} /sys/class/power_supply && exec "$@"`, 'sh'];
   const tried = spawnSync(wrapper[0], [...wrapper.slice(1), 'true'], { encoding: 'utf8' });
   if (tried.status !== 0) skip(`no mount namespace with power supplies can be made here: ${tried.stderr}`);
-  for (const name of ['BAT0', 'ADP1']) mkdirSync(join(dir, name));
+  for (const name of ['BAT0', 'ADP1', 'mouse']) mkdirSync(join(dir, name));
+  writeFileSync(join(dir, 'mouse/type'), 'Battery\n');
+  writeFileSync(join(dir, 'mouse/online'), '1\n');
   const facts = ['STATUS=Discharging', 'CAPACITY=80', 'ENERGY_NOW=40000000', 'POWER_NOW=20000000'];
   writeFileSync(join(dir, 'BAT0/uevent'), facts.map((fact) => `POWER_SUPPLY_${fact}\n`).join(''));
   writeFileSync(join(dir, 'ADP1/online'), '0\n');

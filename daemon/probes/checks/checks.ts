@@ -8,7 +8,7 @@ import type { PathCheck } from '../../monitor/path-check.ts';
 import { CheckAlarms, type Watched } from './check-alarms.ts';
 import type { News } from './thread.ts';
 import { ToolThread } from './tool-thread.ts';
-import { sharedNow, TOOL_OF, TRAPS, type ToolName } from './tool.ts';
+import { groupBy, sharedNow, TOOL_OF, TRAPS, type ToolName } from './tool.ts';
 
 const REVIEW_MS = 1000;
 /** A tool that knows why it cannot read gets to say so first: an SNMP agent's third poll ends after 3.9 s. */
@@ -46,7 +46,6 @@ export class Checks {
       paths.flatMap(({ config, check }): Watched[] => (check ? [{ connection: id, path: config.name, check }] : [])),
     );
     const known = new Map([...this.#byId.values()].map((each) => [JSON.stringify(each.config), each]));
-    const orders = new Map<ToolName, Map<number, CheckConfig>>();
     this.#byId = new Map();
     for (const { check } of watched) {
       const key = JSON.stringify(check.config);
@@ -60,10 +59,10 @@ export class Checks {
       shared.takers.push(check);
       known.set(key, shared);
       this.#byId.set(shared.id, shared);
-      const tool = TOOL_OF[check.config.kind];
-      orders.set(tool, (orders.get(tool) ?? new Map<number, CheckConfig>()).set(shared.id, check.config));
     }
 
+    const byId = new Map(Array.from(this.#byId, ([id, shared]) => [id, shared.config]));
+    const orders = groupBy(byId, ({ kind }) => TOOL_OF[kind]);
     for (const [name, thread] of this.#threads) if (!orders.has(name) && this.#threads.delete(name)) void thread.stop();
     for (const [name, checks] of orders) {
       const thread = this.#threads.get(name) ?? new ToolThread(name, (news) => this.#hear(news));
@@ -83,7 +82,10 @@ export class Checks {
   }
 
   #hear(news: News): void {
-    if ('warning' in news) return this.#warn(news.warning);
+    if ('warning' in news) {
+      for (let count = 0; count < news.times; count++) this.#warn(news.warning);
+      return;
+    }
     if ('trouble' in news)
       return this.#core.alarms.set({ alarm: 'check-unknown', subject: news.subject }, news.trouble);
     const now = this.#core.clock.now();

@@ -1,9 +1,12 @@
 // The `icmp` check: one long-running fping for all hosts, or one for each source address.
-import { spawn, type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { isIP } from 'node:net';
 import { codeOf, messageOf } from '../../../rules/failure.ts';
-import { CHECK_INTERVAL_MS, type Reading } from '../../../rules/monitoring/transport-level.ts';
+import { CHECK_INTERVAL_MS, SILENCE_MS, type Reading } from '../../../rules/monitoring/transport-level.ts';
 import type { CheckOf } from '../../config/checks.ts';
+import { Children, killGroup, withLastWords } from '../../programs/children.ts';
 import { FpingRounds, PING_TIMEOUT_MS } from './fping-rounds.ts';
 import { INSTALL_FPING, raiseSendBuffer } from './remedies.ts';
 import { groupBy, sharedNow, type Reporter, type StartTool } from './tool.ts';
@@ -33,6 +36,7 @@ interface Run {
 class Fping {
   readonly #source: string;
   readonly #report: Reporter;
+  readonly #children: Children;
   #ids = new Map<string, number[]>();
   #program = 'fping';
   #hosts: string[] = [];
@@ -42,9 +46,10 @@ class Fping {
   #freeAt = 0;
   #tickAt = sharedNow();
 
-  constructor(source: string, report: Reporter) {
+  constructor(source: string, report: Reporter, children: Children) {
     this.#source = source;
     this.#report = report;
+    this.#children = children;
   }
 
   watch(checks: ReadonlyMap<number, CheckOf<'icmp'>>, program: string): void {
@@ -74,7 +79,7 @@ class Fping {
   }
 
   stop(): void {
-    this.#run?.child.kill('SIGKILL');
+    if (this.#run) killGroup(this.#run.child);
     this.#run = undefined;
   }
 
@@ -86,22 +91,21 @@ class Fping {
   #start(now: number): void {
     const gap = Math.min(WIDEST_GAP_MS, SPREAD_MS / this.#hosts.length);
     const args = ['-l', '-p', CHECK_INTERVAL_MS, '-t', PING_TIMEOUT_MS, '-i', gap.toFixed(3), '-f', '-'].map(String);
-    const child = spawn(this.#program, this.#source ? ['-S', this.#source, ...args] : args, { detached: true });
+    const child = this.#children.start(this.#program, this.#source ? ['-S', this.#source, ...args] : args);
     const rounds = new FpingRounds(this.#hosts, (host, reading) => this.#tell(this.#ids.get(host) ?? [], reading));
     const run = (this.#run = { child, command: this.#command, rounds, startedAt: now, heardAt: now });
-    let said = '';
     child.on('error', (error) => {
       const missing = codeOf(error) === 'ENOENT';
       this.#fail(run, missing ? `fping is missing; ${INSTALL_FPING}` : `fping cannot run: ${messageOf(error)}`);
     });
     if (child.pid === undefined) return;
-    child.on('close', (code, signal) => {
-      const lastLine = said.trim().split('\n').at(-1);
-      this.#fail(run, `fping ended (${signal ?? `exit code ${code ?? 0}`})${lastLine ? `: ${lastLine}` : ''}`);
-    });
-    child.stdin.on('error', () => undefined).end(`${this.#hosts.join('\n')}\n`);
-    child.stderr.setEncoding('utf8').on('data', (text: string) => (said = (said + text).slice(-300)));
-    child.stdout.setEncoding('latin1').on('data', (text: string) => this.#read(run, text));
+    const explained = withLastWords(child);
+    child.on('close', (code, signal) =>
+      this.#fail(run, explained(`fping ended (${signal ?? `exit code ${code ?? 0}`})`)),
+    );
+    // Its guard knows of it by now. Had we died before, it would have got no hosts, and ended.
+    child.stdin?.on('error', () => undefined).end(`${this.#hosts.join('\n')}\n`);
+    child.stdout?.setEncoding('latin1').on('data', (text: string) => this.#read(run, text));
   }
 
   #read(run: Run, text: string): void {
@@ -118,10 +122,20 @@ class Fping {
   #fail(run: Run, cause: string): void {
     if (this.#run !== run) return;
     this.stop();
+    this.#freeAt = sharedNow() + CHECK_INTERVAL_MS;
+    void this.#failure(run, cause).then((reading) => this.#tell([...this.#ids.values()].flat(), reading));
+  }
+
+  /** A link that goes down may take its address along. fping then falls silent, and cannot start: that is a cut. */
+  async #failure({ heardAt }: Run, cause: string): Promise<Reading> {
     const at = sharedNow();
-    this.#freeAt = at + CHECK_INTERVAL_MS;
-    const tool = this.#source ? `fping from ${this.#source}` : 'fping';
-    this.#tell([...this.#ids.values()].flat(), { kind: 'blind', at, cause, tool });
+    const source = this.#source;
+    if (source && (await isGone(source))) {
+      // The first packet that could not be sent was due a round after the last line.
+      const lostFor = at - heardAt > SILENCE_MS ? 0 : Math.max(0, at - heardAt - CHECK_INTERVAL_MS);
+      return { kind: 'fault', at, lostFor, cause: `${source} is no address of this host` };
+    }
+    return { kind: 'blind', at, cause, tool: source ? `fping from ${source}` : 'fping' };
   }
 
   #tell(ids: readonly number[], reading: Reading): void {
@@ -129,8 +143,16 @@ class Fping {
   }
 }
 
+async function isGone(address: string): Promise<boolean> {
+  const socket = createSocket(isIP(address) === 6 ? 'udp6' : 'udp4');
+  const refusal = await once(socket.bind(0, address), 'listening').then(() => undefined, codeOf);
+  socket.close();
+  return refusal === 'EADDRNOTAVAIL';
+}
+
 export const start: StartTool<CheckOf<'icmp'>> = (report) => {
   const bySource = new Map<string, Fping>();
+  const children = new Children();
   // After the pipes have been read, so that no line that is waiting there counts as missing.
   setInterval(() => setImmediate(() => bySource.forEach((fping) => fping.tick())), TICK_MS);
   return {
@@ -138,11 +160,15 @@ export const start: StartTool<CheckOf<'icmp'>> = (report) => {
       const groups = groupBy(checks, ({ source }) => source ?? '');
       for (const [source, fping] of bySource) if (!groups.has(source) && bySource.delete(source)) fping.stop();
       for (const [source, group] of groups) {
-        const fping = bySource.get(source) ?? new Fping(source, report);
+        const fping = bySource.get(source) ?? new Fping(source, report, children);
         bySource.set(source, fping);
         fping.watch(group, settings.fping ?? 'fping');
       }
     },
-    stop: () => bySource.forEach((fping) => fping.stop()),
+    stop() {
+      bySource.forEach((fping) => fping.stop());
+      bySource.clear();
+      return children.end();
+    },
   };
 };

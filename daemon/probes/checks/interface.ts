@@ -14,7 +14,8 @@ export const start: StartTool<CheckOf<'interface'>> = (report) => {
   async function states(names: readonly string[]): Promise<Map<string, string>> {
     // The library answers from its cache until the time of day is past its last reading. A new thread has none.
     if (Date.now() < readAt + CHECK_INTERVAL_MS / 2) process.exit();
-    const found = await networkStats([...new Set(['lo', ...names])]);
+    // One at a time: the library cuts a list of names at 2,000 characters.
+    const found = (await Promise.all([...new Set(['lo', ...names])].map((name) => networkStats(name)))).flat();
     readAt = Date.now();
     const byName = new Map(found.map(({ iface, operstate }) => [iface, operstate]));
     if (!byName.get('lo')) throw new Error('/sys/class/net cannot be read');

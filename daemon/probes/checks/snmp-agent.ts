@@ -106,5 +106,9 @@ function explained(error: unknown): string {
   const { name, message } = error instanceof Error ? error : new Error(String(error));
   if (name === 'RequestTimedOutError') return 'it does not answer; check its address and the credentials';
   if (/community|digest|decrypt/i.test(message)) return 'it does not accept the credentials';
+  if (/unknown user/i.test(message)) return 'it does not know the user; check the credentials';
+  if (/authorization|security level/i.test(message)) {
+    return 'it grants the credentials no access; check which passwords its user needs, and what that may read';
+  }
   return message;
 }

@@ -10,7 +10,7 @@ export type Order = { readonly checks: ReadonlyMap<number, CheckConfig>; readonl
 export type News =
   | { readonly readings: readonly (readonly [id: number, reading: Reading])[] }
   | { readonly subject: string; readonly trouble: string | null }
-  | { readonly warning: string };
+  | { readonly warning: string; readonly times: number };
 
 /** Answers travel in batches, so that thousands of them wake the main thread a few times. Bad news goes at once. */
 const BATCH_MS = 100;
@@ -19,6 +19,8 @@ const HEARTBEAT_MS = 1000;
 
 const tell = (news: News): void => parentPort?.postMessage(news);
 let readings: [number, Reading][] = [];
+/** Counted until the next heartbeat, or a flood of packets would be a flood of messages to the main thread. */
+const warnings = new Map<string, number>();
 let batch: NodeJS.Timeout | undefined;
 let urgent: NodeJS.Immediate | undefined;
 
@@ -38,15 +40,16 @@ const tool = start({
     else urgent ??= setImmediate(flush);
   },
   trouble: (subject, trouble) => tell({ subject, trouble }),
-  warn: (warning) => tell({ warning }),
+  warn: (warning) => warnings.set(warning, (warnings.get(warning) ?? 0) + 1),
 });
 
-setInterval(flush, HEARTBEAT_MS);
+setInterval(() => {
+  flush();
+  for (const [warning, times] of warnings) tell({ warning, times });
+  warnings.clear();
+}, HEARTBEAT_MS);
 parentPort?.on('message', (order: Order) => {
-  if (order === 'stop') {
-    tool.stop?.();
-    // On a thread, this ends only the thread.
-    process.exit();
-  }
-  tool.watch(order.checks, order.settings);
+  if (order !== 'stop') return tool.watch(order.checks, order.settings);
+  // On a thread, this ends only the thread.
+  void Promise.resolve(tool.stop?.()).finally(() => process.exit());
 });

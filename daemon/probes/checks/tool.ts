@@ -15,7 +15,7 @@ export interface Tool<Check extends CheckConfig = CheckConfig> {
   /** All that it is to watch from now on, by id. Checks that it had before are not disturbed. */
   watch(checks: ReadonlyMap<number, Check>, settings: TransportConfig): void;
   /** Ends the programs that it has started. All else ends with the thread. */
-  stop?(): void;
+  stop?(): Promise<void>;
 }
 
 export type StartTool<Check extends CheckConfig> = (report: Reporter) => Tool<Check>;
@@ -41,12 +41,12 @@ export function sharedNow(): number {
   return seconds * 1e3 + nanoseconds / 1e6;
 }
 
-/** Groups the checks that one program or one agent serves. */
-export function groupBy<Check>(
+/** Groups the checks that one tool, one program or one agent serves. */
+export function groupBy<Check, Key>(
   checks: ReadonlyMap<number, Check>,
-  keyOf: (check: Check) => string,
-): Map<string, Map<number, Check>> {
-  const groups = new Map<string, Map<number, Check>>();
+  keyOf: (check: Check) => Key,
+): Map<Key, Map<number, Check>> {
+  const groups = new Map<Key, Map<number, Check>>();
   for (const [id, check] of checks) {
     const key = keyOf(check);
     groups.set(key, (groups.get(key) ?? new Map<number, Check>()).set(id, check));

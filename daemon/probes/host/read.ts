@@ -1,7 +1,6 @@
 // Reads the host. It runs on a thread of its own: systeminformation can hold the event loop for long.
-import { readdir, readFile, stat, statfs } from 'node:fs/promises';
+import { readdir, readFile, statfs } from 'node:fs/promises';
 import { battery } from 'systeminformation/battery';
-import { fsSize } from 'systeminformation/fs-size';
 import { mem } from 'systeminformation/mem';
 import type { Battery, Space } from '../../../rules/monitoring/host.ts';
 
@@ -20,12 +19,8 @@ export async function readHost(stateDir: string): Promise<HostReading> {
   return { disk: await readDisk(stateDir), memory, battery: await readBattery() };
 }
 
+/** The library asks every file system and may run df, so one dead network share would hang both it and our stop. */
 async function readDisk(dir: string): Promise<Space> {
-  const { dev } = await stat(dir);
-  for (const { mount, available, size } of await fsSize()) {
-    if ((await stat(mount).catch(() => undefined))?.dev === dev) return { freeBytes: available, totalBytes: size };
-  }
-  // The library leaves out some file systems, such as tmpfs.
   const { bavail, blocks, bsize } = await statfs(dir);
   return { freeBytes: bavail * bsize, totalBytes: blocks * bsize };
 }
@@ -39,9 +34,12 @@ async function readBattery(): Promise<Battery | null> {
   return { discharging, percent: found.percent, minutesLeft };
 }
 
-/** The library knows the mains only under the names AC and AC0. */
+/** The library knows the mains only under the names AC and AC0. The battery of a wireless mouse is "online" too. */
 async function anySupplyOnline(): Promise<boolean> {
-  const names = await readdir(SUPPLIES).catch(() => []);
-  const states = await Promise.all(names.map((name) => readFile(`${SUPPLIES}/${name}/online`, 'utf8').catch(() => '')));
-  return states.some((state) => state.trim() === '1');
+  const read = async (name: string, fact: string): Promise<string> =>
+    (await readFile(`${SUPPLIES}/${name}/${fact}`, 'utf8').catch(() => '')).trim();
+  for (const name of await readdir(SUPPLIES).catch(() => [])) {
+    if ((await read(name, 'online')) === '1' && (await read(name, 'type')) !== 'Battery') return true;
+  }
+  return false;
 }
