@@ -1,12 +1,17 @@
 // The `cdr` and `reports` sections.
 import { z } from 'zod';
+import { addTo } from '../../rules/grouping.ts';
 import type { ConnectionType } from '../../rules/monitoring/changes.ts';
 import { CDR_LAYOUTS, type CdrFormat, type Column } from '../../rules/reports/cdr-layouts.ts';
 import { FORMATS, LANGUAGES } from '../../rules/reports/request.ts';
+import { DAY_MS } from '../../rules/time-units.ts';
 import { compileTimeFormat, parseDay } from '../../rules/time.ts';
 import type { Config } from './config.ts';
 import { field, flag, identifier, integer, list, oneOf, path, section, suggest, text, timeZone } from './fields.ts';
 import type { Findings } from './findings.ts';
+
+/** From a month's first day until well after its report is due. */
+const REPORTING_DAYS = 60;
 
 const day = field('a day such as 2026-03-31', parseDay);
 
@@ -73,20 +78,32 @@ export function checkReports(config: Config, findings: Findings): void {
     folders.set(source.watch, name);
   }
 
-  const ids = config.connections.map(({ id }) => id);
-  config.reports.inService.forEach(({ connection, from = '0', until = '9', type }, index, all) => {
+  checkInService(config, findings);
+
+  const tdm = config.cdr.trunks.some((rule) => rule.interface === 'tdm');
+  if (tdm && config.sip.listen.length > 0 && config.callRecords.retention < REPORTING_DAYS * DAY_MS) {
+    findings.warning(
+      ['callRecords', 'retention'],
+      `calls may be deleted before the TDM report on their month is sent; keep them at least ${REPORTING_DAYS}d`,
+    );
+  }
+}
+
+function checkInService({ connections, reports }: Config, findings: Findings): void {
+  const ids = new Set(connections.map(({ id }) => id));
+  const earlier = new Map<string, { from: string; until: string }[]>();
+  // Days compare as text, and every day lies between '0' and '9'.
+  reports.inService.forEach(({ connection, from = '0', until = '9', type }, index) => {
     const error = (problem: string): void => findings.error(['reports', 'inService', index], problem);
-    const overlaps = (other: (typeof all)[number]): boolean =>
-      other.connection === connection && (other.from ?? '0') <= until && from <= (other.until ?? '9');
-    if (!ids.includes(connection) && type === undefined) {
-      error(
-        `there is no connection "${connection}"; give the type of one that is gone, or ${suggest(connection, ids)}`,
-      );
+    if (!ids.has(connection) && type === undefined) {
+      const other = suggest(connection, [...ids]);
+      error(`there is no connection "${connection}"; give the type of one that is gone, or ${other}`);
     }
     if (until < from) error(`the service of "${connection}" ends before it begins; swap from and until`);
-    else if (all.slice(0, index).some(overlaps)) {
+    else if (earlier.get(connection)?.some((other) => other.from <= until && from <= other.until)) {
       error(`this period of "${connection}" overlaps an earlier one; both from and until are included`);
     }
+    addTo(earlier, connection, { from, until });
   });
 }
 

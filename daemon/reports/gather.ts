@@ -1,10 +1,11 @@
 // From the databases to a report's figures. Each is read in one transaction, so it shows one state of each.
 import { Failure } from '../../rules/failure.ts';
 import { availabilityReport, type AvailabilityReport } from '../../rules/reports/availability.ts';
-import { parseMonth, periodNamed } from '../../rules/reports/calendar.ts';
+import { parseMonth, periodNamed, type NamedSpan } from '../../rules/reports/calendar.ts';
 import type { Span } from '../../rules/reports/intervals.ts';
 import { locationReport, type LocationReport } from '../../rules/reports/location.ts';
-import { connectionRecords, type ConnectionRecord } from '../../rules/reports/records.ts';
+import { connectionRecords, type ConnectionRecord, type ServicePeriod } from '../../rules/reports/records.ts';
+import { remembering } from '../../rules/reports/remembering.ts';
 import { SAME_ID_MS } from '../../rules/reports/tdm-calls.ts';
 import { TDM_ZONE, tdmReport, type TdmReport } from '../../rules/reports/tdm.ts';
 import { readSources, type Source } from '../../state/cluster/copies.ts';
@@ -53,7 +54,7 @@ function recordsIn(
 ): ConnectionRecord[] {
   const records = connectionRecords({
     configured: settings.connections,
-    inService: settings.inService,
+    inService: servicePeriods(settings),
     ...mergedHistory(sources, db, from, only),
   });
   const ids = records.map(({ id }) => id);
@@ -62,7 +63,17 @@ function recordsIn(
   return only ? records.filter(({ id }) => only.includes(id)) : records;
 }
 
-function yearOf({ settings, now }: Context, year: number): ReturnType<typeof periodNamed> {
+function servicePeriods({ inService, timeZone }: Settings): ServicePeriod[] {
+  const day = remembering((name: string) => periodNamed(name, 'day', timeZone));
+  return inService.map(({ connection, type, from, until }) => ({
+    connection,
+    type,
+    began: from === undefined ? -Infinity : day(from).began,
+    ended: until === undefined ? Infinity : day(until).ended,
+  }));
+}
+
+function yearOf({ settings, now }: Context, year: number): NamedSpan {
   if (!Number.isInteger(year) || year < 1970 || year > 9999) throw new Failure(`${year} is not a year such as 2026`);
   const whole = periodNamed(String(year), 'year', settings.timeZone);
   if (whole.began > now) throw new Failure(`${year} has not begun; name this year or an earlier one`);
@@ -87,7 +98,7 @@ export function gatherLocation(context: Context, year: number): LocationReport {
   });
 }
 
-export function monthOf(text: string, now: number): ReturnType<typeof periodNamed> {
+export function monthOf(text: string, now: number): NamedSpan {
   const name = parseMonth(text);
   if (name === undefined) throw new Failure(`"${text}" is not a month; write it as 2026-03`);
   const month = periodNamed(name, 'month', TDM_ZONE);

@@ -6,7 +6,7 @@ import { allowanceAlarms, dueAlarms, type Raised } from '../../rules/reports/rep
 import type { Subject } from '../../rules/reports/request.ts';
 import { dutyFrom } from '../../rules/reports/tdm-duty.ts';
 import { TDM_ZONE, type TdmReport } from '../../rules/reports/tdm.ts';
-import { readFirstCallTime } from '../../state/reports/call-records.ts';
+import { hasOwnCalls, readFirstCallTime } from '../../state/reports/call-records.ts';
 import { readSources, type Source } from '../../state/cluster/copies.ts';
 import { openDatabase } from '../../state/storage/database.ts';
 import { readWatchedExtent } from '../../state/reports/history.ts';
@@ -18,7 +18,7 @@ import type { Settings } from './settings.ts';
 
 /** An outage that began just before midnight is known as one by then. */
 const SETTLED_MS = 4 * 60_000;
-/** An archived month is checked for changes so long. The daemon's own calls are not kept for ever. */
+/** An archived month is checked for changes so long. */
 const REVISED_MONTHS = 13;
 
 export function reviewAllowances(settings: Settings, now: number): Raised[] {
@@ -92,10 +92,13 @@ function endedMonths(
     ...sources.map(({ db }) => readFirstCallTime(db) ?? now),
     duty ? Date.parse(duty.firstDay) : now,
   );
+  // A month that has begun to lose the daemon's own calls would be revised for the worse, night after night.
+  const keptFrom = sources.some(({ db }) => hasOwnCalls(db)) ? now - settings.retention : -Infinity;
   return ended(first, 'month', TDM_ZONE, now).flatMap((month, index, { length }) => {
     const owed = duty ? duty.months.includes(month.name) : index === length - 1;
     const recorded = (): boolean => [...mergedHours(sources, month).values()].some((hours) => hours.length > 0);
-    const closed = index < length - REVISED_MONTHS && archived(settings, `tdm-${month.name}`);
+    const closed =
+      (index < length - REVISED_MONTHS || month.began < keptFrom) && archived(settings, `tdm-${month.name}`);
     return !closed && (duty?.months.includes(month.name) || recorded()) ? [{ month: month.name, owed }] : [];
   });
 }

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
-import { periodNamed } from '../../rules/reports/calendar.ts';
-import type { NamedConnection, ServicePeriod } from '../../rules/reports/records.ts';
+import type { NamedConnection } from '../../rules/reports/records.ts';
 import type { Format, Language } from '../../rules/reports/request.ts';
 import type { Config } from '../config/config.ts';
 
@@ -14,11 +13,14 @@ export interface Settings {
   readonly formats: readonly Format[];
   readonly migratedOn: string | undefined;
   readonly connections: readonly NamedConnection[];
-  readonly inService: readonly ServicePeriod[];
+  readonly inService: Config['reports']['inService'];
+  /** How long the daemon's own calls are kept. */
+  readonly retention: number;
   readonly cdr: Config['cdr'];
 }
 
-export function settingsOf({ stateDir, timeZone, profile, reports, connections, cdr }: Config): Settings {
+/** It runs on the daemon's thread, so it only picks. */
+export function settingsOf({ stateDir, timeZone, profile, reports, connections, cdr, callRecords }: Config): Settings {
   return {
     stateDir,
     timeZone,
@@ -28,12 +30,8 @@ export function settingsOf({ stateDir, timeZone, profile, reports, connections, 
     formats: reports.formats.length > 0 ? reports.formats : ['pdf'],
     migratedOn: reports.migratedOn,
     connections: connections.map(({ id, name, type }) => ({ id, name, type })),
-    inService: reports.inService.map(({ connection, type, from, until }) => ({
-      connection,
-      type,
-      began: from === undefined ? -Infinity : periodNamed(from, 'day', timeZone).began,
-      ended: until === undefined ? Infinity : periodNamed(until, 'day', timeZone).ended,
-    })),
+    inService: reports.inService,
+    retention: callRecords.retention,
     cdr,
   };
 }

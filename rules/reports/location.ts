@@ -27,6 +27,7 @@ export interface Share extends Readonly<Record<LocationVerdict, number>> {
 }
 
 export interface LocationReport extends ReportHead {
+  readonly report: 'location';
   readonly year: number;
   /** The last day that it covers. */
   readonly lastDay: string;
@@ -125,6 +126,7 @@ export function locationReport({ year, now, operator, timeZone, trunks, calls }:
   }
 
   return {
+    report: 'location',
     operator,
     timeZone,
     generatedAt: isoSecond(toSecond(now)),

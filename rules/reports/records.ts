@@ -1,4 +1,5 @@
 // Puts together what the journal, the imports and the configuration say of each connection. Times are whole seconds.
+import { addTo } from '../grouping.ts';
 import type { ConnectionType } from '../monitoring/changes.ts';
 import type { History, Outage, TypedSpan } from './history.ts';
 import { ALWAYS, inSeconds, subtract, union, within, type Span, type TimeSet } from './intervals.ts';
@@ -58,17 +59,17 @@ export interface ConnectionRecord extends History {
 /** The configured connections in their order, then those that are gone. */
 export function connectionRecords(sources: Sources): ConnectionRecord[] {
   const configured = new Map(sources.configured.map((each) => [each.id, each]));
-  const stated = sources.inService.map(({ connection }) => connection);
-  const ids = new Set([...configured.keys(), ...sources.journal.keys(), ...sources.imported.keys(), ...stated]);
+  const stated = new Map<string, ServicePeriod[]>();
+  for (const period of sources.inService) addTo(stated, period.connection, period);
+  const ids = new Set([...configured.keys(), ...sources.journal.keys(), ...sources.imported.keys(), ...stated.keys()]);
   return [...ids].map((id) => {
     const own = sources.journal.get(id);
     const { covers = [], outages = [] } = sources.imported.get(id) ?? {};
     const foreign = union(covers, outages);
-    const periods = sources.inService.filter(({ connection }) => connection === id);
     return {
       id,
       name: configured.get(id)?.name ?? null,
-      service: overrule(serviceOnRecord(own, covers, foreign, configured.get(id)), periods),
+      service: overrule(serviceOnRecord(own, covers, foreign, configured.get(id)), stated.get(id) ?? []),
       watched: union(own?.watched ?? [], foreign),
       imported: subtract(foreign, own?.watched ?? []),
       outages: joinOverlaps([...(own?.outages ?? []), ...outages]),

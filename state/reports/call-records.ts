@@ -40,3 +40,7 @@ export function readFirstCallTime(db: Database): number | null {
     .pluck()
     .get() as number | null;
 }
+
+export function hasOwnCalls(db: Database): boolean {
+  return db.prepare('SELECT 1 FROM calls').get() !== undefined;
+}

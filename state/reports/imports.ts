@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { codeOf, Failure } from '../../rules/failure.ts';
 import type { Span } from '../../rules/reports/intervals.ts';
+import { HOUR_MS } from '../../rules/time-units.ts';
 import type { Database } from '../storage/database.ts';
 import type { Value } from '../storage/statement.ts';
 
@@ -74,6 +75,20 @@ export class PendingImport {
     const rows = this.#waiting.get(table);
     if (!rows) this.#waiting.set(table, [row]);
     else if (rows.push(row) >= BATCH) this.#write(table);
+  }
+
+  /**
+   * The hours in which it has records. A file that grows is imported again and again, so those that the source has are
+   * left out. The first and the last never are: an import that shares only these can be undone before this one.
+   */
+  addHours(source: string, hours: Iterable<number>): void {
+    const known = this.#db.prepare(
+      `SELECT hour FROM imported_hours JOIN imports ON id = import
+       WHERE source = ? AND state = 'landed' AND hour > ? AND hour < ?`,
+    );
+    const [first, last] = [this.#began, this.#ended].map((at) => Math.floor(at / HOUR_MS));
+    const had = new Set(known.pluck().all(source, first, last));
+    for (const hour of hours) if (!had.has(hour)) this.add('imported_hours', hour);
   }
 
   land(lines: number, skipped: number): void {
@@ -181,10 +196,21 @@ export function undoImport(db: Database, id: number): void {
   sweepImports(db);
 }
 
-/** How many lines were left out of the imports that touch a period. */
+/**
+ * How many lines were left out of the imports that touch a period. Of call records that were imported again, from the
+ * same files and over at least the same time, only the last import counts.
+ */
 export function readSkippedLines(db: Database, kind: ImportKind, { began, ended }: Span): number {
   return db
-    .prepare(`SELECT total(skipped) FROM imports WHERE kind = ? AND state = 'landed' AND ended >= ? AND began < ?`)
+    .prepare(
+      `SELECT total(skipped) FROM imports AS own
+       WHERE kind = ? AND state = 'landed' AND skipped > 0 AND ended >= ? AND began < ? AND NOT EXISTS (
+         SELECT 1 FROM imports AS later
+         WHERE id > own.id AND state = 'landed' AND source = own.source AND began <= own.began AND ended >= own.ended
+           AND NOT EXISTS (
+             SELECT path FROM import_files WHERE import = own.id
+             EXCEPT SELECT path FROM import_files WHERE import = later.id))`,
+    )
     .pluck()
     .get(kind, began, ended) as number;
 }

@@ -13,7 +13,10 @@ test('calls to the daemon (constructed German ones) come out in the location rep
   }
   const year = JSON.parse((await site.cli('calls', '--json')).stdout)[0].at.slice(0, 4);
   const counts = [{ operator: 'D123', access: 'mobile', calls: 4, withoutLocation: 1, percent: 25 }];
-  expect((await (await client('viewer')).get(`/v1/reports/location?year=${year}`)).json).toMatchObject({ counts });
+  expect((await (await client('viewer')).get(`/v1/reports/location?year=${year}`)).json).toMatchObject({
+    report: 'location',
+    counts,
+  });
   await site.stop();
 
   const report = (...args: string[]) => site.cli('report', 'location', '--year', year, ...args);

@@ -10,7 +10,6 @@ import {
 import { speaker } from '../../../rules/reports/documents/words.ts';
 import { oneLine } from './text.ts';
 
-const MAX_SHEET_NAME = 31;
 const WIDEST = 60;
 
 /** The cell's format is text too, so that it stays text when someone edits it. */
@@ -65,7 +64,7 @@ export function render(document: Document): Promise<Uint8Array> {
       table.rows.reduce((most, row) => Math.max(most, String(row[index] ?? '').length), title.length);
     return [
       {
-        sheet: heading.length <= MAX_SHEET_NAME ? heading : heading.slice(0, heading.lastIndexOf(' ', MAX_SHEET_NAME)),
+        sheet: heading,
         stickyRowsCount: 1,
         columns: titles.map((title, index) => ({ width: Math.min(WIDEST, widthOf(title, index) + 3) })),
         data: [

@@ -152,7 +152,7 @@ function cdrImporter(
     },
 
     finish() {
-      for (const hour of hours) pending.add('imported_hours', hour);
+      pending.addHours(source.name, hours);
     },
   };
 }

@@ -4,9 +4,9 @@ import { addTo } from '../../../rules/grouping.ts';
 import type { ConnectionType } from '../../../rules/monitoring/changes.ts';
 import { periodNamed } from '../../../rules/reports/calendar.ts';
 import { ALWAYS, subtract, union, type Span } from '../../../rules/reports/intervals.ts';
-import type { ConnectionRecord } from '../../../rules/reports/records.ts';
-import { MAX_NOTE } from '../../../rules/reports/records.ts';
-import { compileTimeFormat, localTime, parseDay, timeReader, type ParsedTime } from '../../../rules/time.ts';
+import { MAX_NOTE, type ConnectionRecord } from '../../../rules/reports/records.ts';
+import { remembering } from '../../../rules/reports/remembering.ts';
+import { compileTimeFormat, localTime, parseDay, parseTime, timeReader, type ParsedTime } from '../../../rules/time.ts';
 import type { PendingImport } from '../../../state/reports/imports.ts';
 import { suggest } from '../../config/fields.ts';
 import { gatherRecords } from '../gather.ts';
@@ -170,6 +170,10 @@ function lastType({ id, service }: ConnectionRecord): ConnectionType {
 
 function coveredDays(text: string, zone: string, now: number): Span {
   const parts = text.split('..');
+  const doubtful = parts.find((part) => 'monthFirst' in parseTime(part, zone));
+  if (doubtful !== undefined) {
+    throw new Failure(`--covers: ${doubtful} may have the month before the day; write it as 2026-03-31`);
+  }
   const [first, last] = parts.map(parseDay);
   if (first === undefined || last === undefined || parts.length > 2) {
     throw new Failure(`--covers: "${text}" is not two days; write them as 2026-01-01..2026-06-30`);
@@ -181,14 +185,14 @@ function coveredDays(text: string, zone: string, now: number): Span {
 }
 
 /** Gives the connection, in any letter case if that leaves no doubt, or else says what is wrong. */
-function connectionFinder<Known extends { id: string }>(known: readonly Known[]): (id: string) => Known | string {
+function connectionFinder(known: readonly ConnectionRecord[]): (id: string) => ConnectionRecord | string {
   const exact = new Map(known.map((each) => [each.id, each]));
-  return (written) => {
+  return remembering((written: string) => {
     const id = written.normalize();
     const alike = exact.get(id) ?? known.filter((each) => each.id.toLowerCase() === id.toLowerCase());
     if (!Array.isArray(alike)) return alike;
-    if (alike[0] && alike.length === 1) return exact.set(id, alike[0]).get(id) ?? alike[0];
+    if (alike[0] && alike.length === 1) return alike[0];
     const ids = known.map((each) => each.id);
     return `unknown connection "${id.slice(0, 64)}"; ${suggest(id.slice(0, 64), ids)}`;
-  };
+  });
 }

@@ -31,6 +31,7 @@ export interface Chart {
 }
 
 export interface Section {
+  /** A table's heading names its sheet too, and so has at most 31 characters. */
   readonly heading: string;
   readonly paragraphs?: readonly string[];
   readonly table?: Table;

@@ -16,7 +16,7 @@ export const LOCATION_WORDS = {
   share: ['Share', 'Fehlerquote', 'Proporção'],
   testCalls: ['Test calls, not counted', 'Testanrufe, nicht gezählt', 'Chamadas de teste, não contadas'],
   counts: ['By operator and access', 'Nach Anbieter und Anschlussart', 'Por operador e acesso'],
-  technologies: ['By access and technology', 'Nach Anschlussart und Technologie', 'Por acesso e tecnologia'],
+  technologies: ['By access and technology', 'Nach Anschlussart und Technik', 'Por acesso e tecnologia'],
   months: ['By month', 'Nach Monat', 'Por mês'],
   originator: ['Originating operator', 'Anbieter', 'Operador de origem'],
   access: ['Access', 'Anschlussart', 'Acesso'],

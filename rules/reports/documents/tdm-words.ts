@@ -47,7 +47,7 @@ export const TDM_WORDS = {
   '210': ['210 Lisbon', '210 Lissabon', '210 Lisboa'],
   '220': ['220 Oporto', '220 Porto', '220 Porto'],
   unstated: ['not stated', 'nicht angegeben', 'não indicado'],
-  operators: ['Measures and likelihood', 'Maßnahmen und Wahrscheinlichkeit', 'Medidas e probabilidade'],
+  operators: ['Measures and likelihood', 'Maßnahmen und Prognose', 'Medidas e probabilidade'],
   measures: [
     'Measures to move the traffic to IP',
     'Maßnahmen zur Umstellung auf IP',
@@ -59,7 +59,6 @@ export const TDM_WORDS = {
   source: ['Source', 'Quelle', 'Fonte'],
   allSources: ['All sources', 'Alle Quellen', 'Todas as fontes'],
   days: ['Days', 'Tage', 'Dias'],
-  day: ['Day', 'Tag', 'Dia'],
   byDay: ['By day', 'Nach Tagen', 'Por dia'],
   caption: ['Calls on TDM per day.', 'Anrufe über TDM je Tag.', 'Chamadas em TDM por dia.'],
   hatched: [

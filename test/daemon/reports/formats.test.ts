@@ -100,3 +100,12 @@ test.each([
 ])('%j is refused', async (subject, message) => {
   await expect((await maker())(subject, 'csv')).rejects.toThrow(message);
 });
+
+test.each(['de', 'pt', 'en'])("every sheet has its table's whole heading as its name (%s)", async (lang) => {
+  const make = await maker();
+  for (const subject of [{ ...YEAR, year: 2026 }, MONTH, { kind: 'location', year: 2026 }]) {
+    const [, ...sheets] = await readXlsxFile(await make(subject, 'xlsx', { lang }));
+    const lines = String(await make(subject, 'text', { lang })).split('\n');
+    expect(sheets.map(({ sheet }) => sheet).filter((name) => !lines.includes(name))).toEqual([]);
+  }
+});

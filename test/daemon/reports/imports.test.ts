@@ -294,6 +294,32 @@ describe('call records', () => {
     expect(db.prepare('SELECT count(*) FROM imported_calls').pluck().get()).toBe(4);
   });
 
+  test('a file that grows and is imported again stores no hour anew, and its bad line counts once', async () => {
+    const { calls, month, db } = office();
+    const file = (hours) =>
+      `id,start,a,b,tg\nx,never,9,112,TDM-A-1\n` +
+      Array.from({ length: hours }, (_, n) => `n${n},${1772409600 + n * 3600},9,112,TDM-A-1\n`).join('');
+    const imports = [];
+    for (const hours of [48, 72, 96]) imports.push(await calls(file(hours), { skipBad: true }));
+    expect(db.prepare('SELECT count(*) FROM imported_hours').pluck().get()).toBeLessThanOrEqual(96 + 2);
+    const summary = ({ total, skippedLines, daysWithoutRecords }) => [total, skippedLines, daysWithoutRecords.length];
+    expect(summary(await month())).toEqual([96, 1, 27]);
+    undoImport(db, imports[2].id);
+    expect(summary(await month())).toEqual([72, 1, 28]);
+    await calls(file(72).replace(/x,never.*\n/, ''));
+    expect(summary(await month())).toEqual([72, 0, 28]);
+  });
+
+  test('files that share a name or an hour keep their own bad lines and their own records', async () => {
+    const { calls, month, db } = office();
+    const file = (time) => `id,start,a,b,tg\nx,never,9,112,TDM-A-1\ny,2026-03-02 ${time},9,213456789,TDM-A-1\n`;
+    const first = await calls(file('10:10'), { skipBad: true });
+    await calls(file('10:40'), { skipBad: true });
+    expect((await month()).skippedLines).toBe(2);
+    undoImport(db, first.id);
+    expect((await month()).daysWithoutRecords).not.toContain('2026-03-02');
+  });
+
   test('an import that a later one rests on is undone only after it', async () => {
     const { calls, month, db } = office();
     const [first, second] = [await calls(CALLS), await calls(`${CALLS}c6,2026-03-20 10:00,9,112,TDM-A-1`)];
@@ -302,6 +328,14 @@ describe('call records', () => {
     undoImport(db, second.id);
     expect((await month()).total).toBe(2);
   });
+});
+
+test('in an American zone, --covers takes no day that may have the month first', async () => {
+  const site = new Carrier({ timeZone: 'America/Chicago' });
+  const options = { files: [site.put('f', 'connection,began,ended')], author: null, now };
+  const importing = (covers) => importOutages(settingsOf(loadConfig(site.file).config), { ...options, covers });
+  await expect(importing('01/01/2024..06/01/2024')).rejects.toThrow('06/01/2024 may have the month before the day');
+  await expect(importing('01/01/2024..2024-06-01')).resolves.toMatchObject({ connections: 2 });
 });
 
 test.each([
