@@ -14,9 +14,9 @@ import { decidingRule, type Call, type Plan } from './desk.ts';
 import { subnetMatcher } from './sources.ts';
 
 /** Calls are read for their facts a few at a time, while the code for that is in the processor's cache. */
-const READ_MS = 25;
+const READ_MS = 100;
 const READ_CALLS = 32;
-const BATCH_MS = 450;
+const BATCH_MS = 375;
 const BATCH_ROWS = 1000;
 const PRUNE_MS = 1000;
 const PRUNE_ROWS = 5000;

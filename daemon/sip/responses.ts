@@ -1,6 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { tagOf } from './fields.ts';
 import { createResponse, header, type Header, type Request, type Response } from './message.ts';
+import { newToken } from './token.ts';
 
 const REASONS = {
   100: 'Trying',
@@ -46,7 +46,7 @@ const ECHOED: ReadonlyMap<string, string> = new Map(
 );
 
 /** One tag serves all our responses: none of them sets up a dialog, and a repeated request must get the same (8.2.7). */
-const OUR_TAG = randomBytes(6).toString('hex');
+const OUR_TAG = newToken(12);
 
 /** RFC 3261 8.2.6. */
 export function responseTo(request: Request, { status, headers = [] }: Answer): Response {

@@ -27,8 +27,19 @@ export function parseUri(text: string): SipUri | undefined {
     user,
     host: ipv6 === undefined ? name.toLowerCase() : new SocketAddress({ address: ipv6, family: 'ipv6' }).address,
     port,
-    params: parseParams(params?.split(';') ?? []),
+    params: parseParams(params === undefined ? [] : pieces(params)),
   };
+}
+
+/** As `split(';')`, which costs several times as much on a text that V8 has not seen before. */
+function pieces(params: string): string[] {
+  const found: string[] = [];
+  let from = 0;
+  for (let at = params.indexOf(';'); at !== -1; at = params.indexOf(';', (from = at + 1))) {
+    found.push(params.slice(from, at));
+  }
+  found.push(params.slice(from));
+  return found;
 }
 
 export function formatUri({ scheme, user, host, port, params }: SipUri): string {

@@ -51,16 +51,18 @@ export function recordRoute(
 ): { headers: Header[]; signature: string } {
   const [up, down] = [encode(caller.neighbour), encode(callee.neighbour)];
   const signature = seal.sign('route', headerValue(invite, 'call-id') ?? '', tagOf(invite, 'from') ?? '', up, down);
-  const entries = [callee, caller].flatMap(({ neighbour: { transport }, local }) => {
-    if (!local) return [];
-    const address = hostPort(local.address, local.port);
-    if (transport === 'tls' && scheme === 'sips') return [`sips:${address}`];
-    return [`sip:${address}${transport === 'udp' ? '' : `;transport=${transport}`}`];
-  });
-  const headers = [...new Set(entries)].map((uri) =>
-    header('Record-Route', `<${uri};lr;up=${up};down=${down};sig=${signature}>`),
-  );
+  const [first, second] = [entryFor(callee, scheme), entryFor(caller, scheme)];
+  const headers = (first === second ? [first] : [first, second])
+    .filter((uri) => uri !== undefined)
+    .map((uri) => header('Record-Route', `<${uri};lr;up=${up};down=${down};sig=${signature}>`));
   return { headers, signature };
+}
+
+function entryFor({ neighbour: { transport }, local }: Side, scheme: SipUri['scheme']): string | undefined {
+  if (!local) return undefined;
+  const address = hostPort(local.address, local.port);
+  if (transport === 'tls' && scheme === 'sips') return `sips:${address}`;
+  return `sip:${address}${transport === 'udp' ? '' : `;transport=${transport}`}`;
 }
 
 /** A request in a dialog of ours, with our own entries taken off its route. */

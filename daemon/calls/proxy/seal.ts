@@ -10,7 +10,7 @@ const LOOP_MARK_LENGTH = 10;
 export class Seal {
   readonly #key: string;
   /** Begins every branch of this run of the daemon. */
-  readonly #run = MAGIC_COOKIE + newToken().slice(-6);
+  readonly #run = MAGIC_COOKIE + newToken(6);
 
   constructor(key: string) {
     this.#key = key;
@@ -33,7 +33,7 @@ export class Seal {
 
   /** A new branch that vouches for `previous`, the Via that responses go on to. */
   branch(callId: string, previous: Via | undefined, loopMark = '.'): string {
-    return `${this.#run}${newToken().slice(-12)}${loopMark}${this.sign(...viaFacts(callId, previous))}`;
+    return `${this.#run}${newToken(12)}${loopMark}${this.sign(...viaFacts(callId, previous))}`;
   }
 
   isOfThisRun(branch: string): boolean {
