@@ -56,11 +56,13 @@ async function watch(server) {
     while (all[from] <= at - 100) from++;
     busiest = Math.max(busiest, index - from + 1);
   });
+  const cpu = cpuMs(server) - before;
   const result = {
     probes: all.length,
     'p99 error ms': Number(percentile(errors, 0.99).toFixed(1)),
     'busiest 100 ms': busiest,
-    'µs of CPU a probe': Math.round(((cpuMs(server) - before) * 1000) / all.length),
+    'ms of CPU': cpu,
+    'µs of CPU a probe': Math.round((cpu * 1000) / all.length),
     'PSS MB': memoryMb(server),
     'RSS MB': memoryMb(server, 'Rss'),
   };
@@ -100,11 +102,18 @@ async function failure() {
   );
 }
 
+/** Prints both, and how many times the first's each figure of the second is. */
+function compare(results) {
+  const [first, second] = Object.values(results);
+  const ratios = Object.keys(first).map((name) => [name, Number((second[name] / first[name]).toPrecision(3))]);
+  console.table({ ...results, ratio: Object.fromEntries(ratios) });
+}
+
 const MODES = {
   spacing: async () =>
-    console.table({ Kamailio: await watch(await kamailio(10_000)), notrufd: await watch(await notrufd(10_000)) }),
+    compare({ Kamailio: await watch(await kamailio(10_000)), notrufd: await watch(await notrufd(10_000)) }),
   growth: async () =>
-    console.table({ 10_000: await watch(await notrufd(10_000)), 100_000: await watch(await notrufd(100_000)) }),
+    compare({ 10_000: await watch(await notrufd(10_000)), 100_000: await watch(await notrufd(100_000)) }),
   failure,
 };
 await MODES[process.argv[2] ?? 'spacing']();
