@@ -159,7 +159,10 @@ function cdrImporter(
 
 /** In a row whose cells have slipped, what stands for the time can be a caller's number. It must reach no log. */
 function cdrTimeProblem(parsed: Exclude<ParsedTime, { at: number }>): RowProblem {
-  const hidden = parsed.problem.replace(/\d{6,}/g, (digits) => '#'.repeat(digits.length));
+  // A number may be written in groups. So is a day, but that has a time beside it or is known to be one.
+  const dated = parsed.monthFirst ?? /^[^;]*\d:\d\d/.test(parsed.problem);
+  const number = dated ? /\d{6,}/g : /\d(?:[ ()./-]*\d){5,}(?=.*" is not a time)/g;
+  const hidden = parsed.problem.replace(number, (digits) => digits.replace(/\d/g, '#'));
   const option = parsed.monthFirst ? ' in timeFormat' : parsed.earlier ? ', or set repeatedHour for the source' : '';
   return timeProblem('time', { ...parsed, problem: hidden + option });
 }

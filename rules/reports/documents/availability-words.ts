@@ -85,6 +85,12 @@ export const AVAILABILITY_WORDS = {
     '{0} OPTIONS in Folge unbeantwortet',
     '{0} OPTIONS consecutivos sem resposta',
   ],
+  invite: ['an INVITE of {0} bytes got ', 'INVITE mit {0} Byte: ', 'INVITE de {0} bytes: '],
+  inviteConnecting: [
+    'an INVITE, still connecting, got ',
+    'INVITE im Verbindungsaufbau: ',
+    'INVITE com a ligação por estabelecer: ',
+  ],
   silent: ['no response within {0} s', 'keine Antwort binnen {0} s', 'nenhuma resposta em {0} s'],
   packetsLost: ['{0} packets in a row lost', '{0} Pakete in Folge verloren', '{0} pacotes consecutivos perdidos'],
   noReply: ['no reply within {0} ms', 'keine Antwort binnen {0} ms', 'nenhuma resposta em {0} ms'],

@@ -151,6 +151,8 @@ function outageTable(connections: readonly ConnectionYear[], voice: Voice): Tabl
     text
       .replace(/(\d+) OPTIONS in a row unanswered/g, (_, count: string) => say('unanswered', count))
       .replace(/(\d+) packets in a row lost/g, (_, count: string) => say('packetsLost', count))
+      .replace(/an INVITE of (\d+) bytes got /g, (_, bytes: string) => say('invite', bytes))
+      .replace(/an INVITE, still connecting, got /g, () => say('inviteConnecting'))
       .replace(/no reply within (\d+) ms/g, (_, ms: string) => say('noReply', ms))
       .replace(/no response within ([\d.]+) s/g, (_, seconds: string) => say('silent', seconds)),
   );

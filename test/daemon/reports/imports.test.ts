@@ -294,6 +294,16 @@ describe('call records', () => {
     expect(db.prepare('SELECT count(*) FROM imported_calls').pluck().get()).toBe(4);
   });
 
+  test.each([
+    ['+351 912 345 678', '"+### ### ### ###" is not a time; write it as 2026-03-31 18:00'],
+    ['(21) 345-6789', '"(##) ###-####" is not'],
+    ['Zé <sip:912345678@192.0.2.1:5060>', '"Zé <sip:#########@'],
+    ['2026-03-32 10:00', '"2026-03-32 10:00" is not'],
+    ['03/31/2026', '03/31/2026 may have the month before the day; write it as 2026-03-31 18:00'],
+  ])("of %s in the place of the time, the message hides what can be a caller's number", async (time, message) => {
+    await expect(office().calls(`${CALLS}x,${time},9,112,T`)).rejects.toThrow(message);
+  });
+
   test('a file that grows and is imported again stores no hour anew, and its bad line counts once', async () => {
     const { calls, month, db } = office();
     const file = (hours) =>

@@ -3,6 +3,7 @@ import { loadConfig } from '../../../daemon/config/load.ts';
 import { jsonParts } from '../../../daemon/reports/formats/json.ts';
 import { gatherAvailability } from '../../../daemon/reports/gather.ts';
 import { settingsOf } from '../../../daemon/reports/settings.ts';
+import { availabilityDocument } from '../../../rules/reports/documents/availability.ts';
 import { insertEvent } from '../../../state/events.ts';
 import { openDatabase } from '../../../state/storage/database.ts';
 import { execute } from '../../../state/storage/statement.ts';
@@ -13,12 +14,12 @@ const NEW_YEAR = Date.parse('2025-01-01T00:00:00+01:00');
 const HOUR = 3_600_000;
 
 /** An outage of 100 s in each hour, the 1,500th of them over New Year. They fill several pages of the journal. */
-function journalled() {
+function journalled(cause = '"unavailable"') {
   const site = new Carrier();
   const db = openDatabase(site.stateDir);
   onTestFinished(() => void db.close());
   const record = (at, kind, detail = {}) =>
-    execute(db, insertEvent({ at, kind, connection: 'köln', cause: `"${kind}"`, author: null, detail }));
+    execute(db, insertEvent({ at, kind, connection: 'köln', cause, author: null, detail }));
   const first = NEW_YEAR - 1500 * HOUR;
   db.transaction(() => {
     record(first, 'added', { type: 3 });
@@ -52,4 +53,18 @@ test('a long journal loses no outage, and the one over New Year is in both years
 test('JSON in parts is the same as JSON in one', () => {
   const figures = { ...journalled()(2025), revision: undefined, nodes: [] };
   expect([...jsonParts(figures)].join('')).toBe(`${JSON.stringify(figures)}\n`);
+});
+
+test.each([
+  ['an INVITE of 2048 bytes got no response within 10 s', 'INVITE mit 2048 Byte: keine Antwort binnen 10 s'],
+  [
+    'an INVITE, still connecting, got no response within 6.3 s',
+    'INVITE im Verbindungsaufbau: keine Antwort binnen 6.3 s',
+  ],
+])('the cause "%s" is translated whole', (english, german) => {
+  const report = journalled(english)(2025);
+  const row = (lang) =>
+    availabilityDocument(report, lang).sections.find(({ table }) => table?.name === 'outages').table.rows[0];
+  expect(row('de')).toContain(german);
+  expect(row('en')).toContain(english);
 });
