@@ -90,6 +90,7 @@ export class SnmpAgent {
       user === undefined
         ? snmp.createSession(host, community, { ...options, version: snmp.Version2c })
         : snmp.createV3Session(host, snmpUser(this.access), options);
+    if (user !== undefined && this.access.authPassword) requireAuthentication(session);
     // A packet that is not SNMP answers nothing.
     session.on('error', () => undefined);
     return session;
@@ -99,6 +100,23 @@ export class SnmpAgent {
     this.#session?.close();
     this.#session = undefined;
   }
+}
+
+interface ResponseHandling {
+  onSimpleGetResponse: (
+    request: { responseCb(error: Error): void },
+    response: { hasAuthentication(): unknown },
+  ) => void;
+}
+
+/** The library checks a response's digest only if the response says that it has one. */
+function requireAuthentication(session: snmp.Session): void {
+  const handling = session as unknown as ResponseHandling;
+  const accept = handling.onSimpleGetResponse;
+  handling.onSimpleGetResponse = (request, response) => {
+    if (response.hasAuthentication()) accept(request, response);
+    else request.responseCb(new Error('its response is not authenticated'));
+  };
 }
 
 /** The library's own words can quote a community or a digest. */
