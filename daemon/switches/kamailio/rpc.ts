@@ -49,7 +49,7 @@ export class Dispatcher {
   }
 
   #resultOf(method: string, { status, body }: Reply): unknown {
-    const { data } = envelope.safeParse(readJson(Buffer.from(body, 'latin1').toString()));
+    const { data } = envelope.safeParse(readJson(body));
     if (data?.error) throw new Refusal(`Kamailio refused ${method}: ${data.error.message.slice(0, 200)}`);
     if (data?.result !== undefined) return data.result;
     throw new Failure(`${this.#origin} answered HTTP ${status} without JSON-RPC; check the url, and who may ask`);

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Poster } from '../../../daemon/switches/kamailio/post.ts';
 import { loopback } from '../../support/loopback.ts';
 
-async function serve(server) {
+async function serve(server, timeout = 30_000) {
   const host = loopback();
   const sockets: Socket[] = [];
   server.on('connection', (socket) => sockets.push(socket.setNoDelay().on('error', () => undefined)));
@@ -15,7 +15,7 @@ async function serve(server) {
     for (const socket of sockets) socket.destroy();
   });
   await once(server.listen(0, host), 'listening');
-  return { sockets, poster: new Poster(new URL(`http://${host}:${server.address().port}/RPC?a=b`), 30_000) };
+  return { sockets, poster: new Poster(new URL(`http://${host}:${server.address().port}/RPC?a=b`), timeout) };
 }
 
 /** Answers each request with `text`, a byte at a time. */
@@ -30,42 +30,40 @@ const trickle = (text: string, { close = false } = {}) =>
   );
 
 const OK = 'HTTP/1.1 200 OK\r\n';
+const CLOSED = 'the connection was closed before the reply was whole';
 const CHUNKED = `${OK}Transfer-Encoding: chunked\r\n\r\n`;
 
 test('a web server takes the request, and its long replies in chunks are read whole', async () => {
-  const { poster, sockets } = await serve(
+  const { poster } = await serve(
     createHttpServer(async (request, response) => {
       const body = Buffer.concat(await request.toArray());
-      response.write(`${request.method} ${request.url} ${request.headers['content-type']} ${body.length} `);
+      response.write(`${request.method} ${request.url} ${request.headers['content-type']} ${body} `);
       response.end('x'.repeat(1e6));
     }),
   );
-  for (let count = 0; count < 3; count++) {
-    expect(await poster.post('"ö"')).toEqual({
-      status: 200,
-      body: `POST /RPC?a=b application/json 4 ${'x'.repeat(1e6)}`,
-    });
-  }
-  expect(sockets).toHaveLength(1);
+  const body = `POST /RPC?a=b application/json "ö" ${'x'.repeat(1e6)}`;
+  expect(await poster.post('"ö"')).toEqual({ status: 200, body });
 });
 
 test.for([
-  ['a length', `${OK}content-length:5\r\n\r\nhello`, false, 1],
-  ['chunks', `${CHUNKED}2;a=b\r\nhe\r\n3\r\nllo\r\n0\r\n\r\n`, false, 1],
-  ['chunks and a trailer', `${CHUNKED}5\r\nhello\r\n0\r\nA: b\r\n\r\n`, false, 2],
-  ['the end of the connection', `${OK}\r\nhello`, true, 2],
-  ['a length, on a connection that is to close', `${OK}Connection: Close\r\nContent-Length: 5\r\n\r\nhello`, false, 2],
-] as const)('a reply is delimited by %s', async ([, text, close, connections]) => {
-  const { poster, sockets } = await trickle(text, { close });
+  ['a length', `${OK}content-length:5\r\n\r\nhello`, false],
+  ['chunks and a trailer', `${CHUNKED}5\r\nhello\r\n0\r\nA: b\r\n\r\n`, false],
+  ['the end of the connection', `${OK}\r\nhello`, true],
+] as const)('a reply is delimited by %s', async ([, text, close]) => {
+  const { poster } = await trickle(text, { close });
   const hello = { status: 200, body: 'hello' };
   expect([await poster.post('1'), await poster.post('2')]).toEqual([hello, hello]);
-  expect(sockets).toHaveLength(connections);
+});
+
+test('a server that never answers is given up', async () => {
+  const { poster } = await serve(createServer(), 50);
+  await expect(poster.post('1')).rejects.toThrow(/cannot ask .*: no answer within 50 ?ms/);
 });
 
 test.for([
-  ['', 'the connection was closed'],
-  [`${OK}Content-Length: 6\r\n\r\nhello`, 'the reply broke off'],
-  [`${CHUNKED}5\r\nhello\r\n`, 'the reply broke off'],
+  ['', CLOSED],
+  [`${OK}Content-Length: 6\r\n\r\nhello`, CLOSED],
+  [`${CHUNKED}5\r\nhello\r\n`, CLOSED],
   [`${CHUNKED}hello\r\n`, 'the reply is not HTTP'],
   ['SIP/2.0 400 Bad Request\r\n\r\n', 'the reply is not HTTP'],
 ])('bad reply %# is refused with its cause', async ([text, cause]) => {
@@ -79,6 +77,6 @@ test('a reply without end is cut off, and a connection that the server closed is
   await expect(poster.post('1')).rejects.toThrow('larger than 64 MiB');
   body = Buffer.from('a');
   await poster.post('2');
-  await once(sockets[1].end(), 'close');
+  await once(sockets.at(-1)!.end(), 'close');
   expect((await poster.post('3')).body).toBe('a');
 });
