@@ -13,14 +13,17 @@ const CLOSE_MS = 1000;
 export function createLog(level: string, file?: string): { log: Log; close: () => Promise<void> } {
   const stream = destination({ dest: file ?? 2, sync: false, maxLength: BACKLOG_BYTES });
   // After an error only a line that fits the backlog makes the stream try again, and a full backlog takes none.
-  const retry = setTimeout(() => stream.write(''), RETRY_MS).unref();
-  stream.on('error', () => retry.refresh());
+  let retry: NodeJS.Timeout | undefined;
+  stream.on('error', () => {
+    clearTimeout(retry);
+    retry = setTimeout(() => log.level === 'silent' || stream.write(''), RETRY_MS).unref();
+  });
   const formatters = { level: (label: string) => ({ level: label }) };
   const log = pino({ level, base: null, timestamp: stdTimeFunctions.isoTime, formatters }, stream);
 
   async function close(): Promise<void> {
+    // A stream that has ended throws at the next line.
     log.level = 'silent';
-    clearTimeout(retry);
     await new Promise((resolve) => {
       stream.once('close', resolve).end();
       setTimeout(resolve, CLOSE_MS);

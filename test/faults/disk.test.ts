@@ -157,8 +157,11 @@ test('a log that was on a full disk for long goes on when there is room', async 
   skip(!mount(dir, '-t', 'tmpfs', '-o', 'size=4k', 'tmpfs'), 'a tmpfs cannot be mounted here');
   const file = join(dir, 'log');
   const { log, close } = createLog('info', file);
-  for (const size of [100_000, 1000, 1]) for (let line = 0; line < 200; line++) log.info('x'.repeat(size));
+  log.info('x'.repeat(5000));
   await until(() => statfsSync(dir).bavail === 0);
+  // Fills the backlog to within less than a line, and lets the last attempt fail.
+  await sleep(100);
+  for (const size of [100_000, 1000, 1]) for (let line = 0; line < 200; line++) log.info('x'.repeat(size));
   await sleep(100);
   remount(dir, 'size=16m');
   await until(() => (log.info('it goes on'), readFileSync(file).includes('it goes on')));
