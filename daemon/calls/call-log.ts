@@ -152,16 +152,19 @@ export class CallLog {
   }
 
   #prune(): void {
-    const { clock, store } = this.#core;
-    this.#pruneTimer = clock.after(PRUNE_MS, () => {
-      const before = clock.utc() - this.#core.config.callRecords.retention;
-      void store
-        .read(selectAnyCallBefore(before))
-        .then(
-          (any) => any && store.writeBulk(deleteCallsBefore(before, PRUNE_ROWS), PRUNE_ROWS),
-          () => undefined,
-        )
+    this.#pruneTimer = this.#core.clock.after(PRUNE_MS, () => {
+      void this.#deleteExpired()
+        .catch(() => undefined)
         .then(() => this.#pruneTimer && this.#prune());
     });
+  }
+
+  async #deleteExpired(): Promise<void> {
+    const { clock, config, store } = this.#core;
+    const before = clock.utc() - config.callRecords.retention;
+    if (!(await store.read(selectAnyCallBefore(before)))) return;
+    // While the disk fails, a deletion each second would soon fill the room that new records wait in.
+    await store.synced();
+    store.writeBulk(deleteCallsBefore(before, PRUNE_ROWS), PRUNE_ROWS);
   }
 }

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { selectCalls } from '../../../state/calls.ts';
 import { select } from '../../../state/storage/statement.ts';
 import { takesCalls } from '../../support/answering.ts';
@@ -507,6 +507,18 @@ describe('the record of a call', () => {
     await rig.to(59);
     expect(select(rig.db, selectCalls({}))).toHaveLength(1);
     await rig.to(62);
+    expect(select(rig.db, selectCalls({}))).toHaveLength(0);
+  });
+
+  test('is not deleted while the disk fails, which leaves the room in memory to new records', async () => {
+    const { rig } = await dialled([200], [], { callRecords: { retention: '1m' } });
+    await rig.to(59);
+    const failing = vi.spyOn(rig.core.store, 'synced').mockRejectedValue(new Error('the disk is full'));
+    const queued = vi.spyOn(rig.core.store, 'writeBulk');
+    await rig.to(120);
+    expect(queued).not.toHaveBeenCalled();
+    failing.mockRestore();
+    await rig.to(122);
     expect(select(rig.db, selectCalls({}))).toHaveLength(0);
   });
 });
