@@ -27,8 +27,15 @@ const STEPS = `
     AND (at >= :from OR kind IN (${quoted(STEP_KINDS.lasting)}) OR +seq IN (SELECT value FROM json_each(:before)))
     AND ${CHOSEN}`;
 
+/** Each connection's last step of each passing kind before a time, or null. The index finds them, however many years. */
 const LAST_BEFORE = `
-  SELECT max(seq) FROM events NOT INDEXED WHERE at < ? AND kind IN (${quoted(STEP_KINDS.passing)}) GROUP BY kind, connection`;
+  WITH newest AS MATERIALIZED (SELECT seq FROM events WHERE at < :from ORDER BY seq DESC LIMIT 1)
+  SELECT (
+    SELECT seq FROM events
+    WHERE kind = kinds.value AND connection = added.connection AND seq <= newest.seq AND at < :from
+    ORDER BY seq DESC LIMIT 1)
+  FROM newest, (SELECT DISTINCT connection FROM events WHERE kind = 'added') AS added,
+    json_each(json_array(${quoted(STEP_KINDS.passing)})) AS kinds`;
 
 /** Those added before anything else happened to any connection. */
 const FOUNDING = `
@@ -45,7 +52,9 @@ const PAGE = 2000;
 export function readJournal(db: Database, from: number, connections?: readonly string[]): JournalExtract {
   function* steps(): Generator<Step> {
     const newest = db.prepare('SELECT coalesce(max(seq), 0) FROM events').pluck().get() as number;
-    const lastBefore = db.prepare(LAST_BEFORE).pluck().all(from) as number[];
+    const lastBefore = (db.prepare(LAST_BEFORE).pluck().all({ from }) as (number | null)[]).filter(
+      (seq) => seq !== null,
+    );
     const only = connections ? JSON.stringify(connections) : null;
     const page = db.prepare(STEPS).raw();
     for (let after = 0; after < newest; after += PAGE) {
