@@ -2,7 +2,7 @@
 // also given back our earlier copies of it: its reports would lack what only it had seen or imported.
 import { deleteCallsBefore } from '../../state/calls.ts';
 import { listCopies, openCopy, type CopyName } from '../../state/cluster/copies.ts';
-import { openDatabase, type Database } from '../../state/storage/database.ts';
+import { openAsItIs, type Database } from '../../state/storage/database.ts';
 import { execute } from '../../state/storage/statement.ts';
 import type { Etcd } from './etcd.ts';
 import { Inbox, mailboxAt, sendParcel } from './mailbox.ts';
@@ -26,7 +26,6 @@ interface Arrivals {
 export class Post {
   readonly #setup: Setup;
   readonly #node: string;
-  readonly #db: Database;
   readonly #arrivals = new Map<string, Arrivals>();
   /** The copies that we give back, by the path of their mailbox. */
   readonly #earlier = new Map<string, Database>();
@@ -35,7 +34,6 @@ export class Post {
   constructor(setup: Setup) {
     this.#setup = setup;
     this.#node = setup.config.node;
-    this.#db = openDatabase(setup.stateDir);
     for (const { node } of listCopies(setup.stateDir)) if (node !== this.#node) this.#from(node);
   }
 
@@ -59,7 +57,9 @@ export class Post {
   async send(etcd: Etcd, to: string, prompt: boolean): Promise<boolean> {
     if (!prompt && performance.now() - (this.#sentAt.get(to) ?? -Infinity) < AWAY_MS) return false;
     const giving = await this.#giveBack(etcd, to);
-    const parcel = await sendParcel(etcd, mailboxAt(pathOf(to, this.#node)), this.#db);
+    // Kept open from a time when the disk was read-only, it would bar the whole process from ever writing.
+    const db = openAsItIs(this.#setup.stateDir);
+    const parcel = await sendParcel(etcd, mailboxAt(pathOf(to, this.#node)), db).finally(() => db.close());
     if (parcel && !parcel.more) this.#sentAt.set(to, performance.now());
     return giving || parcel?.more === true;
   }

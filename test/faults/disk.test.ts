@@ -6,6 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { ask } from '../../daemon/control/client.ts';
 import type { Status } from '../../daemon/control/commands.ts';
 import { createLog } from '../../daemon/runtime/log.ts';
+import { twoNodes } from '../support/nodes.ts';
 import { KOELN, pair } from '../support/pair.ts';
 import { launch, scratchDir } from '../support/processes.ts';
 import { sipPeer } from '../support/sip-peer.ts';
@@ -80,6 +81,22 @@ test.for([
   await until(async () => (await site.cli('redirect', 'off', 'koeln-112')).code === 0);
   expect((await site.events()).filter(({ kind }) => kind === 'started')).toHaveLength(2);
   expect((await site.cli('run')).stderr).toContain('already running');
+});
+
+test('a node of a cluster that starts on a read-only disk after a crash writes again when it can', async ({ skip }) => {
+  const { a, b } = await twoNodes({ connections: (await pair()).connections });
+  skip(!mount(a.stateDir, '-t', 'tmpfs', '-o', 'size=8m', 'tmpfs'), 'a tmpfs cannot be mounted here');
+  await Promise.all([a.start(), b.start()]);
+  await b.hasRecordsOf(a);
+  await a.stop('SIGKILL');
+  remount(a.stateDir, 'ro');
+  await a.start();
+  // A round of the exchange of records, which opens the database.
+  await sleep(2000);
+  remount(a.stateDir, 'rw');
+  await until(async () => (await a.cli('redirect', 'on', 'koeln-112')).code === 0);
+  await b.hasRecordsOf(a);
+  expect((await a.events()).filter(({ kind }) => kind === 'started')).toHaveLength(2);
 });
 
 test('when ext4 turns read-only it routes and alarms, and writes everything to the disk that takes its place', async ({
