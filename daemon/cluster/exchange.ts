@@ -1,14 +1,13 @@
 // Keeps etcd and this node each at the later of their decisions. Neither is trusted to have kept anything.
-import { isLater, type Decision } from '../../rules/cluster/decisions.ts';
+import { isLater, MAX_DECISION_BYTES, type Decision } from '../../rules/cluster/decisions.ts';
 import { LONG_TIMEOUT_MS, parseEntry, type Entry, type Etcd, type Guard } from './etcd.ts';
 
 const DECISIONS = 'decisions/';
 /** Changes with every decision, so that one small read tells whether there is news. */
 export const HEAD = 'live/head';
 
-/** By default etcd takes 128 changes and 1.5 MiB in one request. */
+/** By default etcd takes 128 changes in one request. */
 const MOST_AT_ONCE = 100;
-const MOST_BYTES = 1_400_000;
 const LARGE_BYTES = 10_000;
 
 function decisionIn(entry: Entry): Decision | undefined {
@@ -66,9 +65,9 @@ export class Exchange {
       const decision = this.#ours.get(key);
       const later = decision && isLater(decision, this.#theirs.get(key)?.decision);
       const size = later ? Buffer.byteLength(JSON.stringify(decision)) : 0;
-      if (size > MOST_BYTES) this.#tooLarge.add(key);
-      if (!later || size > MOST_BYTES) this.#ahead.delete(key);
-      else if ((bytes += size) > MOST_BYTES || batch.push(decision) === MOST_AT_ONCE) break;
+      if (size > MAX_DECISION_BYTES) this.#tooLarge.add(key);
+      if (!later || size > MAX_DECISION_BYTES) this.#ahead.delete(key);
+      else if ((bytes += size) > MAX_DECISION_BYTES || batch.push(decision) === MOST_AT_ONCE) break;
     }
     if (batch.length > 0 && !(await this.#push(etcd, batch, []))) await this.#pull(etcd);
   }

@@ -1,6 +1,9 @@
 // What people decided, as nodes pass it on. It is stored, in etcd and on every node: members may only be added.
 import type { JournalEvent } from '../monitoring/changes.ts';
 
+/** As JSON. By default etcd takes 1.5 MiB in one request. */
+export const MAX_DECISION_BYTES = 1_400_000;
+
 export interface Decision<Event extends JournalEvent = JournalEvent, State = unknown> {
   /** The matter, such as `request/koeln-112`. Decisions with one key replace each other. */
   readonly key: string;

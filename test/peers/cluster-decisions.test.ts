@@ -88,6 +88,11 @@ test('a policy and a service state made on one node move the calls of the other,
   const unstaffed = { conditionType: 'ServiceStateCondition', service: KOELN, condition: 'EQ', value: 'Unstaffed' };
   const document = signed(policy({ policyQueueName: KOELN }, [[unstaffed], to(BONN)]), certify('koeln.example', root));
   const state = `/v1/connections/${KOELN}/service-state`;
+  const padded = `${document}${'\n'.repeat(800_000)}`;
+  expect(await api.send('POST', '/PolicyStore/v1/Policies', padded)).toMatchObject({
+    status: 413,
+    json: { message: expect.stringContaining('too large for the other nodes') },
+  });
   expect((await api.send('POST', '/PolicyStore/v1/Policies', document)).json).toMatchObject({ spread: true });
   expect((await api.send('PUT', state, { state: 'Unstaffed' })).json).toMatchObject({ spread: true });
   await callsOfBGoTo(bonn);

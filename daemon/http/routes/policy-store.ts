@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
+import { MAX_DECISION_BYTES } from '../../../rules/cluster/decisions.ts';
 import { describePolicy, type PolicyName } from '../../../rules/routing/policies/policy.ts';
 import { INSTANT_HINT, readInstant } from '../../../rules/routing/policies/time-period.ts';
 import type { Token } from '../../../state/tokens.ts';
@@ -27,6 +28,8 @@ import { time, durability } from '../schemas.ts';
 import { whenStored } from '../stored.ts';
 import { View } from '../view.ts';
 
+/** For all that a decision holds beside its document. */
+const DECISION_ROOM = 20_000;
 /** Each takes a thread. */
 const MAX_VERIFYING = 4;
 
@@ -105,7 +108,11 @@ export const policyStoreRoutes: RouteGroup = (api) => {
     ).finally(() => verifying--);
     if (!tokens.inForce(token)) throw new Refusal(401, INVALID_TOKEN);
     if ('fault' in outcome) throw new PolicyRefusal(outcome.fault, outcome.message, updating);
-    const { policy } = outcome;
+    const { policy, document } = outcome;
+    // Only the escapes of its line breaks and tabs can swell a document so.
+    if (core.config.cluster && Buffer.byteLength(JSON.stringify(document)) > MAX_DECISION_BYTES - DECISION_ROOM) {
+      throw new Refusal(413, 'it is too large for the other nodes; send it without its white space');
+    }
     if (!mayUse(token, { ...policy, storedBy: token.name })) {
       throw new Refusal(403, "an answering point's token may store policies only for its own connections");
     }
