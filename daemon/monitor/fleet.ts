@@ -7,6 +7,7 @@ import type { Fallback, RoutingTable } from '../../rules/routing/route.ts';
 import { newlyAdded, type Remembered } from '../../state/remembered.ts';
 import type { Config } from '../config/config.ts';
 import type { ConnectionConfig } from '../config/connections.ts';
+import type { Timer } from '../runtime/clock.ts';
 import { literalEndpoint } from '../sip/locate.ts';
 import { Connection, type ConnectionServices } from './connection.ts';
 import type { Path } from './path.ts';
@@ -18,6 +19,9 @@ export type CheckFollower = (connection: Connection, path: Path, news: boolean) 
 
 /** Alarms whose subject is a path. */
 const PATH_ALARMS: ReadonlySet<string> = new Set(['path-down', 'dns-failing', 'server-error', 'path-never-up']);
+
+/** So many reviews take about a millisecond, if each has something to record. */
+const REVIEWS_AT_ONCE = 50;
 
 export class Fleet implements RoutingTable {
   fallbacks: readonly Fallback[] = [];
@@ -33,6 +37,9 @@ export class Fleet implements RoutingTable {
   /** Counted until their redirect is lifted, so a cut-off lasts until some connection takes calls again. */
   #faults = 0;
   #configuring = false;
+  /** Their calls already go the new way. Only their `redirect`, the journal and the alarms have yet to follow. */
+  readonly #unreviewed = new Set<Connection>();
+  #reviewTimer: Timer | undefined;
 
   constructor(
     services: Omit<ConnectionServices, 'changed' | 'probed' | 'checked'>,
@@ -90,7 +97,8 @@ export class Fleet implements RoutingTable {
     }
     this.#clearOrphanedAlarms();
     this.#reviewCutOff();
-    this.#review(this.all());
+    this.#unreviewed.clear();
+    for (const connection of this.all()) reviewRedirect(this, connection);
   }
 
   startProbing(): void {
@@ -101,6 +109,7 @@ export class Fleet implements RoutingTable {
   }
 
   stop(): void {
+    this.#reviewTimer?.cancel();
     for (const connection of this.all()) connection.stop();
   }
 
@@ -112,7 +121,8 @@ export class Fleet implements RoutingTable {
       if (each !== connection && !each.fault && !each.requested) continue;
       for (const reliant of this.#reliants.get(each.id) ?? []) affected.add(reliant);
     }
-    this.#review(affected);
+    if (affected.size > REVIEWS_AT_ONCE) this.#reviewInTurns(connection, affected);
+    else for (const each of affected) reviewRedirect(this, each);
   }
 
   #take(config: ConnectionConfig, running: Connection | undefined): Connection {
@@ -143,7 +153,7 @@ export class Fleet implements RoutingTable {
   #changed(connection: Connection, before: Standing): void {
     if (this.#configuring) return;
     this.#faults += Number(connection.fault) - Number(before.held);
-    if (this.#reviewCutOff()) this.#review(this.all());
+    if (this.#reviewCutOff()) this.#reviewInTurns(connection, this.all());
     else this.routingChanged(connection);
   }
 
@@ -156,7 +166,21 @@ export class Fleet implements RoutingTable {
     return this.cutOff !== was;
   }
 
-  #review(connections: Iterable<Connection>): void {
-    for (const connection of connections) reviewRedirect(this, connection);
+  /** Thousands of reviews in one turn of the event loop would hold up calls, so all but that of `changed` wait. */
+  #reviewInTurns(changed: Connection, affected: Iterable<Connection>): void {
+    reviewRedirect(this, changed);
+    for (const connection of affected) this.#unreviewed.add(connection);
+    this.#reviewTimer ??= this.#services.clock.after(0, this.#reviewSome);
   }
+
+  readonly #reviewSome = (): void => {
+    const more = this.#unreviewed.size > REVIEWS_AT_ONCE;
+    this.#reviewTimer = more ? this.#services.clock.after(0, this.#reviewSome) : undefined;
+    let room = REVIEWS_AT_ONCE;
+    for (const connection of this.#unreviewed) {
+      if (room-- === 0) return;
+      this.#unreviewed.delete(connection);
+      reviewRedirect(this, connection);
+    }
+  };
 }
