@@ -33,6 +33,8 @@ export type ProbeResult =
   | { readonly kind: 'blind' };
 
 export interface ProbeOrder {
+  /** Its `uri` is the prober's. */
+  readonly target: ProbeTarget;
   /** The caller keeps this deadline, and ends the probe at it. */
   readonly timeout: number;
   /** Whether it is worth a socket to learn why there is no answer. */
@@ -46,14 +48,14 @@ export interface RunningProbe {
   end(): string | undefined;
 }
 
-/** Probes one path, and remembers its addresses. */
+/** Probes one URI, and remembers its addresses. */
 export interface Prober {
   probe(order: ProbeOrder): RunningProbe;
 }
 
 export interface Engine {
   /** `onLookup` hears why a DNS look-up failed, or null when one succeeded. */
-  prober(target: ProbeTarget, onLookup: (problem: string | null) => void): Prober;
+  prober(uri: SipUri, onLookup: (problem: string | null) => void): Prober;
   /** Opens and closes listeners. If it rejects, nothing has changed. */
   configure(config: Config): Promise<void>;
   /** Asks switches to send calls elsewhere, and resolves when those being set up are through. */

@@ -181,8 +181,22 @@ export class Desk {
   /** The connections that History-Info shows the call to have left, each as often as it did. */
   #left({ request, addressed }: Call): string[] {
     return historyUris(request)
-      .map((uri) => this.#named(uri))
+      .map((uri, index, all) => this.#visited(uri, index === all.length - 1))
       .filter((id): id is string => id !== null && id !== addressed);
+  }
+
+  /**
+   * A gateway puts its own host into the entries of a call that it only passes on: those for ordinary numbers, as hold
+   * a Portuguese location, and the last, which is for the number now called.
+   */
+  #visited(text: string, last: boolean): string | null {
+    const id = this.#named(text);
+    const config = id === null ? undefined : this.#fleet.connection(id)?.config;
+    if (!config?.gateway) return id;
+    const called = calledBy(text);
+    if (called?.kind !== 'number' || this.#byWholeNumber(text) !== null) return id;
+    if (config.paths.some(({ target }) => target.uri.user === called.number)) return id;
+    return !last && (isEmergency(this.profile, called) || this.#lookUp(called) !== null) ? id : null;
   }
 
   #decide(call: Call, tried: ReadonlySet<string>, { holding, mustNotWait }: Progress): Plan {
@@ -246,9 +260,14 @@ export class Desk {
 
   /** The connection that a URI in a header stands for. */
   #named(text: string): string | null {
-    const byNumber = this.profile.matching === 'whole' ? this.#lookUp(calledBy(text)) : null;
+    const byNumber = this.#byWholeNumber(text);
     const uri = byNumber === null ? parseUri(text) : undefined;
     return byNumber ?? (uri && this.#farEnds.named(uri)?.id) ?? null;
+  }
+
+  /** A prefix tells no connection: a call keeps its number on the way to a substitute. */
+  #byWholeNumber(text: string): string | null {
+    return this.profile.matching === 'whole' ? this.#lookUp(calledBy(text)) : null;
   }
 
   /** A service URN names no place: the switch may have put that in a Route, or the number in To. */

@@ -3,7 +3,7 @@ import { Failure, messageOf } from '../../rules/failure.ts';
 import type { Core } from '../core.ts';
 import type { Config } from '../config/config.ts';
 import type { ListenerConfig, Role } from '../config/sip.ts';
-import type { Engine, Prober, ProbeTarget } from '../engine.ts';
+import type { Engine, Prober } from '../engine.ts';
 import { quietWarnings } from '../runtime/log.ts';
 import { optionsProber } from '../probes/options.ts';
 import { credentialsFor } from '../probes/peer.ts';
@@ -13,6 +13,7 @@ import { header, headerValue } from '../sip/message.ts';
 import { refusal, responseTo, type Answer } from '../sip/responses.ts';
 import { SipStack } from '../sip/stack.ts';
 import type { Incoming } from '../sip/transactions.ts';
+import type { SipUri } from '../sip/uri.ts';
 import { Proxy } from './proxy/proxy.ts';
 import { redirectAnswer } from './redirect.ts';
 
@@ -46,8 +47,8 @@ export class EmbeddedEngine implements Engine {
     });
   }
 
-  prober(target: ProbeTarget, onLookup: (problem: string | null) => void): Prober {
-    return optionsProber(this.#sip, target, onLookup);
+  prober(uri: SipUri, onLookup: (problem: string | null) => void): Prober {
+    return optionsProber(this.#sip, uri, onLookup);
   }
 
   async configure({ sip, fallbacks }: Config): Promise<void> {

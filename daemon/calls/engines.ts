@@ -14,9 +14,9 @@ export function createEngine(core: Core): Required<Engine> {
   const chosen = core.config.engine;
   let engine: Engine | undefined;
   return {
-    prober(target, onLookup) {
+    prober(uri, onLookup) {
       if (!engine) throw new Error('a probe was ordered before the engine was configured');
-      return engine.prober(target, onLookup);
+      return engine.prober(uri, onLookup);
     },
     async configure(config) {
       if (config.engine !== chosen) throw new Failure('engine cannot change while notrufd runs; restart it');

@@ -84,7 +84,8 @@ function* steps(desk: Desk, fleet: Fleet, call: Call, plan: Plan): Generator<str
   }
   for (const id of new Set([...passed, ...own, ...full])) {
     const connection = fleet.connection(id);
-    if (connection?.fault) yield `${id} is unavailable, or not yet stable: ${connection.cause}`;
+    if (connection?.standing.state === 'unavailable') yield `${id} is unavailable: ${connection.cause}`;
+    else if (connection?.fault) yield `${id} is not yet stable after a fault`;
     else if (connection?.request)
       yield `${id} is redirected on request of ${connection.request.by}: ${connection.request.reason}`;
     else if (full.includes(id)) yield `${id} has no channel free`;

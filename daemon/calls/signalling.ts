@@ -34,5 +34,5 @@ function valuesByName({ headers }: Request): Map<string, string[]> {
 
 function entryOf(value: string): Entry {
   const { uri, params } = parseAddress(value);
-  return { uri, params, called: () => calledBy(uri) };
+  return { value, uri, params, called: () => calledBy(uri) };
 }

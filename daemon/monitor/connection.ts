@@ -204,7 +204,8 @@ export class Connection implements Routable, OptionsOwner, CheckOwner {
     }
     if (before.held && !held) journal.record({ kind: 'stable', connection, cause });
 
-    // The alarm lasts as long as the redirect, so a link that never settles raises it once.
+    // The alarm lasts as long as the redirect, so a link that never settles raises it once. It keeps the fault's words.
+    if (held && before.held && state !== 'unavailable') return;
     alarms.set(
       { alarm: 'connection-unavailable', connection },
       held ? `${connection} is unavailable: ${this.cause}` : null,

@@ -83,12 +83,9 @@ export class OptionsWatch {
     return isDeepStrictEqual([uri, source, tls?.name], [own.uri, own.source, own.tls?.name]);
   }
 
-  /** Keeps state and schedule. */
+  /** For a target that it `leadsTo`. Keeps state, schedule and addresses. */
   update(target: ProbeTarget, timings: Timings): void {
-    if (!isDeepStrictEqual(target, this.target)) {
-      this.#prober = undefined;
-      this.target = target;
-    }
+    this.target = target;
     if (isDeepStrictEqual(timings, this.#timings)) return;
     this.#level = rule.retime(this.#level, this.#timings, timings, this.#owner.services.clock.now());
     this.#timings = timings;
@@ -128,7 +125,7 @@ export class OptionsWatch {
 
   /** Apart from `#send`: the prober lasts, and a closure made there would keep the first probe alive with it. */
   #newProber(): Prober {
-    return this.#owner.services.engine.prober(this.target, (problem) => {
+    return this.#owner.services.engine.prober(this.target.uri, (problem) => {
       if (!this.#stopped) this.#owner.optionsAlarm(this, 'dns-failing', problem);
     });
   }
@@ -136,6 +133,7 @@ export class OptionsWatch {
   #send(id: number): void {
     this.#prober ??= this.#newProber();
     const running = this.#prober.probe({
+      target: this.target,
       timeout: this.#timings.probeTimeout,
       diagnose: this.#level.state !== 'unavailable',
       done: (result) => {

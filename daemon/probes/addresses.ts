@@ -4,6 +4,13 @@ import type { Endpoint } from '../sip/flow.ts';
 import { literalEndpoint, type Location } from '../sip/locate.ts';
 import type { SipUri } from '../sip/uri.ts';
 
+const HEAD_START_MS = 2000;
+
+/** How long a probe waits for one of `count` addresses before it tries the next as well. */
+export function headStart(timeout: number, count: number): number {
+  return Math.min(HEAD_START_MS, timeout / count);
+}
+
 /** The addresses of one URI. Once there are some, nobody waits for DNS again, and a failed look-up keeps them. */
 export class Addresses {
   readonly #uri: SipUri;

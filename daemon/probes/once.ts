@@ -16,7 +16,7 @@ export async function probeOnce(
   await sip.configure({ listeners: [], limits: DEFAULT_LIMITS, tls: undefined, dnsServers });
   let deadline: NodeJS.Timeout | undefined;
   const result = await new Promise<ProbeResult>((done) => {
-    const running = optionsProber(sip, target, ignore).probe({ timeout, diagnose: true, done });
+    const running = optionsProber(sip, target.uri, ignore).probe({ target, timeout, diagnose: true, done });
     deadline = setTimeout(() => {
       done({ kind: 'miss', cause: `no response within ${timeout / 1000} s (${running.end() ?? ''})` });
     }, timeout);

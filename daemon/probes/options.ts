@@ -8,16 +8,13 @@ import type { SipStack } from '../sip/stack.ts';
 import { RFC_3261_TIMERS } from '../sip/timers.ts';
 import { newBranch, newToken } from '../sip/token.ts';
 import { viaFor } from '../sip/transactions.ts';
-import { formatUri, hostPort } from '../sip/uri.ts';
-import { Addresses } from './addresses.ts';
+import { formatUri, hostPort, type SipUri } from '../sip/uri.ts';
+import { Addresses, headStart } from './addresses.ts';
 import { peerFor } from './peer.ts';
 
-/** How long one address of a name is waited for before the next is tried as well. */
-const HEAD_START_MS = 2000;
-
-export function optionsProber(sip: SipStack, target: ProbeTarget, onLookup: (problem: string | null) => void): Prober {
-  const addresses = new Addresses(target.uri, (uri) => sip.locate(uri), sip.clock, onLookup);
-  return { probe: (order) => new OptionsProbe(sip, target, addresses, order) };
+export function optionsProber(sip: SipStack, uri: SipUri, onLookup: (problem: string | null) => void): Prober {
+  const addresses = new Addresses(uri, (name) => sip.locate(name), sip.clock, onLookup);
+  return { probe: (order) => new OptionsProbe(sip, addresses, order) };
 }
 
 /** Any response is an answer, but for the codes that the connection lists as faults. */
@@ -44,9 +41,9 @@ class OptionsProbe implements RunningProbe {
   #nextAddress: Timer | undefined;
   #over = false;
 
-  constructor(sip: SipStack, target: ProbeTarget, addresses: Addresses, order: ProbeOrder) {
+  constructor(sip: SipStack, addresses: Addresses, order: ProbeOrder) {
     this.#sip = sip;
-    this.#target = target;
+    this.#target = order.target;
     this.#addresses = addresses;
     this.#order = order;
     addresses.get().then(
@@ -78,8 +75,8 @@ class OptionsProbe implements RunningProbe {
     }
     const attempt: Attempt = { peer: peerFor(this.#target, endpoint), note: '', failed: false };
     if (this.#attempts.push(attempt) < this.#endpoints.length) {
-      const headStart = Math.min(HEAD_START_MS, this.#order.timeout / this.#endpoints.length);
-      this.#nextAddress = this.#sip.clock.after(headStart, () => this.#tryNext());
+      const wait = headStart(this.#order.timeout, this.#endpoints.length);
+      this.#nextAddress = this.#sip.clock.after(wait, () => this.#tryNext());
     }
     this.#connect(attempt);
   }

@@ -5,11 +5,11 @@ import type { Clock } from '../../runtime/clock.ts';
 import type { Config } from '../../config/config.ts';
 import type { DrachtioServer } from '../../config/engine.ts';
 import type { Core } from '../../core.ts';
-import type { Engine, Prober, ProbeTarget } from '../../engine.ts';
+import type { Engine, Prober } from '../../engine.ts';
 import { Addresses } from '../../probes/addresses.ts';
 import { describeEndpoint } from '../../sip/flow.ts';
 import { Locator } from '../../sip/locate.ts';
-import { hostPort } from '../../sip/uri.ts';
+import { hostPort, type SipUri } from '../../sip/uri.ts';
 import { Link } from './link.ts';
 import { redirectListener } from './listener.ts';
 import { DrachtioProbe, type ProbeHome } from './probe.ts';
@@ -39,9 +39,9 @@ export class DrachtioEngine implements Engine, ProbeHome {
     return this.#link;
   }
 
-  prober(target: ProbeTarget, onLookup: (problem: string | null) => void): Prober {
-    const addresses = new Addresses(target.uri, (uri) => this.#locator.locate(uri), this.clock, onLookup);
-    return { probe: (order) => new DrachtioProbe(this, target, addresses, order) };
+  prober(uri: SipUri, onLookup: (problem: string | null) => void): Prober {
+    const addresses = new Addresses(uri, (name) => this.#locator.locate(name), this.clock, onLookup);
+    return { probe: (order) => new DrachtioProbe(this, addresses, order) };
   }
 
   /** It waits for the first word of a new server, so that the first probes are not wasted. */

@@ -2,16 +2,13 @@
 import { messageOf } from '../../../rules/failure.ts';
 import type { Clock, Timer } from '../../runtime/clock.ts';
 import type { ProbeOrder, ProbeResult, ProbeTarget, RunningProbe } from '../../engine.ts';
-import type { Addresses } from '../../probes/addresses.ts';
+import { headStart, type Addresses } from '../../probes/addresses.ts';
 import { faultIn } from '../../probes/options.ts';
 import { peerFor } from '../../probes/peer.ts';
 import { describeEndpoint, type Endpoint, type Peer } from '../../sip/flow.ts';
 import { formatUri, hostPort } from '../../sip/uri.ts';
 import type { Link } from './link.ts';
 import type { SrfResponse } from './srf.ts';
-
-/** How long one address of a name is waited for before the next is tried as well. */
-const HEAD_START_MS = 2000;
 
 /**
  * Silence is the far end's only if the server was there to hear it. As shares of the probe's time: when the server is
@@ -43,11 +40,11 @@ export class DrachtioProbe implements RunningProbe {
   readonly #attempts: Attempt[] = [];
   readonly #timers: Timer[];
   #untried: Endpoint[] = [];
-  #headStart = HEAD_START_MS;
+  #headStart = 0;
 
-  constructor(home: ProbeHome, target: ProbeTarget, addresses: Addresses, order: ProbeOrder) {
+  constructor(home: ProbeHome, addresses: Addresses, order: ProbeOrder) {
     this.#home = home;
-    this.#target = target;
+    this.#target = order.target;
     this.#addresses = addresses;
     this.#order = order;
     const { clock } = home;
@@ -67,7 +64,7 @@ export class DrachtioProbe implements RunningProbe {
     addresses.get().then(
       (endpoints) => {
         this.#untried = [...endpoints];
-        this.#headStart = Math.min(HEAD_START_MS, order.timeout / endpoints.length);
+        this.#headStart = headStart(order.timeout, endpoints.length);
         this.#tryNext();
       },
       (error: unknown) => this.#finish({ kind: 'miss', cause: messageOf(error) }),

@@ -13,7 +13,7 @@ export function hasPriority(call: Signalling, namespaces: readonly string[]): bo
   return (
     call
       .entries('resource-priority')
-      .some(({ uri: value }) => namespaces.includes(value.replace(/\..*/s, '').toLowerCase())) ||
+      .some(({ value }) => namespaces.includes(value.replace(/\..*/s, '').toLowerCase())) ||
     call
       .parts()
       .some(

@@ -11,6 +11,8 @@ export interface BodyPart {
 
 /** One value of a header of the form `<uri>;params` or `token;params`. */
 export interface Entry {
+  /** As written. */
+  readonly value: string;
   readonly uri: string;
   readonly params: ReadonlyMap<string, string>;
   /** What `uri` calls. */

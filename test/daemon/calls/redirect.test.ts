@@ -75,6 +75,30 @@ test('a call that another carrier redirected from our substitute is not sent bac
   expect((await rig.redirect(KOELN, [`History-Info: ${left}, ${left}.1.1`])).status).toBe(480);
 });
 
+test.for([{}, FALLBACKS])(
+  'a gateway that put its own host into History-Info is still the substitute',
+  async (fallbacks) => {
+    const rig = new Rig();
+    rig.connections[0]!.number = '112';
+    Object.assign(rig.connections[1]!, { number: undefined, gateway: true });
+    rig.koeln.mute();
+    await (await rig.start({ profile: 'pt', ...fallbacks })).to(75);
+    const first = async (...numbers: string[]) => {
+      const entries = numbers.map((number, n) => `<sip:+351${number}@${rig.bonn.host}>;index=1${'.1'.repeat(n)}`);
+      return hosts(await rig.redirect('+351112210', [`History-Info: ${entries.join(',')}`])).slice(0, 2);
+    };
+    // As the annex of ANACOM's decision maps an IAM: two numbers for the location, and then the called one.
+    expect(await first('930000001', '930000002', '112210')).toBe('20');
+    expect(await first('112210', '112210', '112210')).toBe(fallbacks === FALLBACKS ? '30' : '');
+  },
+);
+
+test('a call that is redirected on request has the cause 302', async () => {
+  const rig = await new Rig().start();
+  await rig.core.requests.on('koeln', { by: 'x' }, null);
+  expect((await rig.redirect(KOELN)).get('History-Info')).toMatch(/;cause=302>;index=1\.1;mp=1$/);
+});
+
 test('the us profile answers 300 with the next hop', async () => {
   const rig = new Rig();
   rig.connections[0]!.number = 'urn:service:sos';

@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { SipStack } from '../../../daemon/sip/stack.ts';
 import { KOELN } from '../../support/pair.ts';
 import { Rig } from '../../support/rig.ts';
 
@@ -38,6 +39,67 @@ test('a fault and its recovery, at the default timings', async () => {
     '180 redirect-off',
   ]);
   expect([...rig.alarms.keys()]).toEqual([]);
+});
+
+test('the alarm keeps the words of its fault until the redirect is lifted, over a restart too', async () => {
+  const rig = await failed();
+  rig.koeln.answer();
+  const set = vi.spyOn(rig.core.alarms, 'set');
+  await rig.to(135);
+  expect(rig.status('koeln')).toMatchObject({ state: 'available', redirect: { to: 'bonn' } });
+  expect(set.mock.calls.filter(([{ alarm }, text]) => alarm === 'connection-unavailable' && text)).toEqual([]);
+  const raised = rig.alarms.get('connection-unavailable koeln');
+  await (await rig.start()).to(145);
+  expect(rig.alarms.get('connection-unavailable koeln')).toBe(raised);
+  await rig.to(200);
+  expect([...rig.alarms.keys()]).toEqual([]);
+});
+
+describe('a change that concerns hundreds of connections', () => {
+  const COUNT = 300;
+
+  async function hundreds(substitute: (n: number) => number) {
+    const rig = new Rig();
+    rig.connections = Array.from({ length: COUNT }, (_, n) => ({
+      id: `c${n}`,
+      number: `${1000 + n}CC1`,
+      type: 1,
+      uri: `sip:${n}@${rig.koeln.host}`,
+      substitute: `c${substitute(n)}`,
+    }));
+    await (await rig.start()).to(5);
+    const fail = (n: number) => rig.core.fleet.connection(`c${n}`).paths[0].callFailed(5000, 'silent');
+    const open = (alarm: string) => [...rig.alarms.keys()].filter((key) => key.startsWith(alarm)).length;
+    return { rig, fail, open };
+  }
+
+  test('is noted over several turns when a cut-off begins, and holds for calls at once', async () => {
+    const { rig, fail } = await hundreds((n) => n ^ 1);
+    const keeping = () => [...rig.core.fleet.all()].filter(({ id, redirect }) => redirect?.to === id).length;
+    for (let n = 0; n < COUNT; n++) fail(n);
+    expect(rig.status(`c${COUNT - 1}`).redirect).toEqual({ to: `c${COUNT - 1}`, reason: 'fault' });
+    expect(keeping()).toBeLessThan(COUNT / 2);
+    const call = { request: { headers: [] }, called: { kind: 'urn' }, addressed: 'c200' };
+    expect(rig.core.desk.plan(call)).toMatchObject({ targets: [{ id: 'c200' }], lastResort: 'cut-off' });
+    await rig.to(5);
+    expect(keeping()).toBe(COUNT);
+  });
+
+  test('is noted over several turns when the substitute of all fails', async () => {
+    const { rig, fail, open } = await hundreds((n) => (n === 0 ? 1 : 0));
+    fail(0);
+    expect(open('substitute-down')).toBeLessThan(COUNT / 2);
+    await rig.to(5);
+    expect(open('substitute-down')).toBe(COUNT - 1);
+  });
+
+  test('raises nothing for those that a reload removes meanwhile', async () => {
+    const { rig, fail, open } = await hundreds((n) => (n === 0 ? 1 : 0));
+    fail(0);
+    await rig.reload({ connections: rig.connections.slice(0, 2) });
+    await rig.to(5);
+    expect(open('substitute-down')).toBe(1);
+  });
 });
 
 test('an unanswered probe is repeated as RFC 3261 says, until its own deadline', async () => {
@@ -170,6 +232,22 @@ describe('a reload', () => {
     await rig.to(61);
     expect(probeTimes(rig.koeln)).toEqual([0, 30, 60]);
     expect(about(rig, 'koeln')).toEqual(['0 added', '0 available']);
+  });
+
+  test('that changes how a name is probed keeps its addresses while the DNS is down', async () => {
+    const rig = new Rig();
+    const endpoints = [{ address: rig.koeln.host, port: 5060 }];
+    const locate = vi.spyOn(SipStack.prototype, 'locate').mockResolvedValue({ endpoints, ttl: 1000 });
+    onTestFinished(() => locate.mockRestore());
+    rig.connections[0]!.uri = 'sip:psap.test';
+    await (await rig.start()).to(1);
+    locate.mockRejectedValue(new Error('the DNS server does not answer'));
+    rig.connections[0]!.from = 'sip:noc@carrier.test';
+    await rig.reload();
+    await rig.to(200);
+    expect(about(rig, 'koeln')).toEqual(['0 added', '0 available']);
+    expect(rig.koeln.received.at(-1)!.get('From')).toContain('noc@carrier.test');
+    expect([...rig.alarms.keys()]).toEqual(['dns-failing koeln main']);
   });
 
   test('drops a late result for an address that was changed', async () => {

@@ -342,6 +342,11 @@ test('priority is category 14 in an ISUP body, or a namespace of Resource-Priori
   expect(values.map((value) => priority([`Resource-Priority: ${value}`]))).toEqual([true, true, false, false]);
 });
 
+test('a value of Resource-Priority is no address: its namespace ends at the first dot alone', () => {
+  const given = (value: string) => hasPriority(signalling('tel:112', [`Resource-Priority: ${value}`]), ['ets']);
+  expect(['ets.0 <a>', '<ets.0>', 'ets;a.0'].map(given)).toEqual([true, false, false]);
+});
+
 test('no damage to a call makes the reading of its facts fail', () => {
   const body = multipart(
     ['application/pidf+xml\r\nContent-ID: <a>', pidf(CIRCLE)],
