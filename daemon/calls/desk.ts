@@ -24,6 +24,7 @@ import { Channels } from './channels.ts';
 import { FarEnds } from './far-ends.ts';
 import { historyUris } from './history-info.ts';
 import { connectionHops, fallbackHop, type Hop } from './hops.ts';
+import { PassingAlarm } from './passing-alarm.ts';
 import { PriorityQueue } from './queue.ts';
 import { signallingOf } from './signalling.ts';
 import { subnetMatcher } from './sources.ts';
@@ -59,6 +60,7 @@ export interface DeskServices extends Pick<Core, 'config' | 'clock' | 'log' | 'j
 }
 
 const NONE: ReadonlySet<string> = new Set();
+const OVERRIDDEN_QUIET_MS = 60_000;
 
 /** The answer to a call whose plan has no hop. */
 export function noTarget({ verdict, full }: Plan): Answer {
@@ -81,6 +83,7 @@ export class Desk {
 
   readonly #fleet: Fleet;
   readonly #farEnds: FarEnds;
+  readonly #overridden: PassingAlarm;
   #config: Config;
   #trusts: (address: string) => boolean = () => false;
 
@@ -88,6 +91,7 @@ export class Desk {
   constructor(core: DeskServices, restored: DeskState) {
     this.#fleet = core.fleet;
     this.#farEnds = new FarEnds(core.fleet);
+    this.#overridden = new PassingAlarm(core, 'request-overridden', OVERRIDDEN_QUIET_MS, 'call');
     this.#config = core.config;
     this.channels = new Channels(core, restored.channels);
     const full = (id: string): boolean => this.channels.full(id);
@@ -101,7 +105,7 @@ export class Desk {
   configure(config: Config): void {
     this.#config = config;
     this.#trusts = subnetMatcher(config.sip.trusted);
-    this.#farEnds.rebuild();
+    this.#farEnds.rebuild(config.fallbacks.values());
     this.policies.configure();
     this.queue.changed();
   }
@@ -173,9 +177,17 @@ export class Desk {
   }
 
   /** What follows from a real call's plan: alarms and log lines. `done` keeps a rule from acting twice on one call. */
-  carryOut(call: Call, { verdict, full }: Plan, done?: Set<Rule>): void {
+  carryOut(call: Call, { verdict, full, lastResort, targets }: Plan, done?: Set<Rule>): void {
     if (verdict !== NO_VERDICT) this.policies.carryOut(verdict, call.addressed, done ?? new Set());
     for (const id of full) this.channels.turnedAway(id);
+    if (lastResort === 'despite-request') this.#overrides(call, targets[0]?.id ?? '');
+  }
+
+  /** Where every call of the connection goes that way, the monitor has raised the alarm. */
+  #overrides({ addressed: connection }: Call, id: string): void {
+    if (connection === null || this.#fleet.connection(connection)?.redirect?.to === id) return;
+    const text = `a call of ${connection} went to ${id} in spite of its request for a redirect: no other could take it`;
+    this.#overridden.happened({ connection, subject: 'call' }, text);
   }
 
   /** The connections that History-Info shows the call to have left, each as often as it did. */

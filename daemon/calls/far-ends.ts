@@ -1,7 +1,8 @@
+import type { Destination } from '../engine.ts';
 import type { Connection } from '../monitor/connection.ts';
 import type { Fleet } from '../monitor/fleet.ts';
 import type { Endpoint } from '../sip/flow.ts';
-import { portOf, type SipUri } from '../sip/uri.ts';
+import { hostOf, portOf, type SipUri } from '../sip/uri.ts';
 
 /** The answering points by where they are: the hosts in the configuration, and the addresses that probes found. */
 export class FarEnds {
@@ -13,8 +14,10 @@ export class FarEnds {
     fleet.followProbes((connection, { endpoint }) => endpoint && this.#add(connection, endpoint));
   }
 
-  rebuild(): void {
+  /** `fallbacks` are no connections, but no strangers either, whose messages a flood would crowd out. */
+  rebuild(fallbacks: Iterable<Destination>): void {
     this.#hosts = new Map();
+    for (const { uri } of fallbacks) this.#hosts.set(hostOf(uri), new Map());
     for (const connection of this.#fleet.all()) {
       for (const { config, endpoint } of connection.paths) {
         this.#add(connection, { address: config.target.uri.host, port: portOf(config.target.uri) });

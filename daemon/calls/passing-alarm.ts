@@ -10,13 +10,17 @@ export class PassingAlarm {
   readonly #quiet: number;
   readonly #lastAt = new Map<string, number>();
 
-  /** One that outlasted a restart is cleared, unless it happens again in time. */
-  constructor(core: Services, alarm: AlarmName, quiet: number) {
+  /**
+   * One that outlasted a restart is cleared, unless it happens again in time. With `subject`, the alarms of this name
+   * that have another are somebody else's.
+   */
+  constructor(core: Services, alarm: AlarmName, quiet: number, subject?: string) {
     this.#core = core;
     this.#alarm = alarm;
     this.#quiet = quiet;
+    const ours = (each: Condition): boolean => each.alarm === alarm && (subject ?? each.subject) === each.subject;
     core.clock.after(quiet, () =>
-      core.alarms.clearWhere((each) => each.alarm === alarm && !this.#lastAt.has(conditionKey(each))),
+      core.alarms.clearWhere((each) => ours(each) && !this.#lastAt.has(conditionKey(each))),
     );
   }
 

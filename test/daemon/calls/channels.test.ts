@@ -35,6 +35,32 @@ describe('channels', () => {
     expect([rig.used(), rig.used('bonn'), rig.alarms.size]).toEqual([0, 0, 0]);
   });
 
+  test.for(['is full', 'refuses it'])(
+    'a call that overrides a request as the substitute %s is an alarm',
+    async (why) => {
+      const rig = await narrow();
+      await rig.core.requests.on('koeln', { by: 'x' }, null);
+      if (why === 'is full') await ring(rig, [], BONN);
+      else takesCalls(rig.bonn, 480);
+      const overridden = () => [...rig.alarms.keys()].filter((key) => key.startsWith('request-overridden'));
+      expect(overridden()).toEqual([]);
+      expect((await ring(rig)).reached()).toContain(rig.koeln);
+      expect(overridden()).toEqual(['request-overridden koeln call']);
+      await rig.to(61);
+      expect(overridden()).toEqual([]);
+    },
+  );
+
+  test('a request that is overridden for all calls is one alarm, which lasts', async () => {
+    const rig = await narrow();
+    for (const id of ['koeln', 'bonn']) await rig.core.requests.on(id, { by: 'x' }, null);
+    await ring(rig);
+    for (const second of [0, 61]) {
+      await rig.to(second);
+      expect([...rig.alarms.keys()].sort()).toEqual(['request-overridden bonn', 'request-overridden koeln']);
+    }
+  });
+
   test('a call has its channel while it rings, and gives it back when it is cancelled, refused or moves on', async () => {
     const rig = await narrow();
     takesCalls(rig.koeln, 180);

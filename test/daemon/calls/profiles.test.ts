@@ -4,12 +4,22 @@ import { select } from '../../../state/storage/statement.ts';
 import { ring, takesCalls, threeCities } from '../../support/answering.ts';
 import { CIRCLE, MULTIPART, multipart, pidf } from '../../support/calls.ts';
 import { KOELN } from '../../support/pair.ts';
+import { PROXY } from '../../support/rig.ts';
 
 function numbered(...numbers: (string | undefined)[]) {
   const rig = threeCities();
   rig.connections.forEach((connection, index) => (connection.number = numbers[index]));
   return rig;
 }
+
+test('the default destination is heard through a flood from strangers', async () => {
+  const rig = threeCities();
+  const [operator, stranger] = [rig.party('198.51.100.99'), rig.party('203.0.113.9')];
+  takesCalls(operator, 200);
+  await rig.start({ defaultDestination: operator.uri });
+  for (let count = 0; count <= 5000; count++) stranger.send(PROXY, 'SIP/2.0 200 OK\r\n\r\n');
+  expect((await ring(rig, [], '112')).heard()).toEqual([200]);
+});
 
 describe('us', () => {
   const SOS = 'urn:service:sos';
