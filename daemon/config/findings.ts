@@ -4,5 +4,7 @@ import type { KeyPath } from './document.ts';
 export interface Findings {
   error(path: KeyPath, text: string): void;
   warning(path: KeyPath, text: string): void;
+  /** What the file has there, before it was read as a day, a duration or the like. */
+  written(path: KeyPath): unknown;
   lineOf(path: KeyPath): number;
 }

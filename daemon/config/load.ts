@@ -20,6 +20,7 @@ export function loadConfig(file: string): Loaded {
   const errors = [...document.problems];
   const warnings: Problem[] = [];
   const findings: Findings = {
+    written: (path) => path.reduce(memberOf, document.value),
     lineOf: (path) => document.lineOf(path),
     error: (path, text) => void errors.push({ line: document.lineOf(path), text }),
     warning: (path, text) => void warnings.push({ line: document.lineOf(path), text }),
@@ -33,6 +34,11 @@ export function loadConfig(file: string): Loaded {
     if (config && errors.length === 0) return { config, warnings: show(file, 'warning', warnings) };
   }
   throw new Failure(show(file, 'error', errors).join('\n'));
+}
+
+/** A single value counts as a list of one, as in `list`. */
+function memberOf(value: unknown, key: PropertyKey): unknown {
+  return key === 0 && !Array.isArray(value) ? value : (Object(value) as Record<PropertyKey, unknown>)[key];
 }
 
 function report(issue: z.core.$ZodIssue, findings: Findings, document: ConfigDocument): void {

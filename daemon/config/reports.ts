@@ -7,6 +7,7 @@ import { FORMATS, LANGUAGES } from '../../rules/reports/request.ts';
 import { DAY_MS } from '../../rules/time-units.ts';
 import { compileTimeFormat, parseDay } from '../../rules/time.ts';
 import type { Config } from './config.ts';
+import type { KeyPath } from './document.ts';
 import { field, flag, identifier, integer, list, oneOf, path, section, suggest, text, timeZone } from './fields.ts';
 import type { Findings } from './findings.ts';
 
@@ -79,6 +80,7 @@ export function checkReports(config: Config, findings: Findings): void {
   }
 
   checkInService(config, findings);
+  checkDays(config, findings);
 
   const tdm = config.cdr.trunks.some((rule) => rule.interface === 'tdm');
   if (tdm && config.sip.listen.length > 0 && config.callRecords.retention < REPORTING_DAYS * DAY_MS) {
@@ -104,6 +106,20 @@ function checkInService({ connections, reports }: Config, findings: Findings): v
       error(`this period of "${connection}" overlaps an earlier one; both from and until are included`);
     }
     addTo(earlier, connection, { from, until });
+  });
+}
+
+function checkDays({ reports }: Config, findings: Findings): void {
+  const check = (read: string | undefined, ...at: KeyPath): void => {
+    const written = String(findings.written(['reports', ...at]));
+    const [, first, second] = (/^\s*(\d\d?)\/(\d\d?)\//.exec(written) ?? []).map(Number);
+    if (read === undefined || first === undefined || first > 12 || first === second) return;
+    findings.warning(['reports', ...at], `${written} is read as ${read}, with the day first; write it year first`);
+  };
+  check(reports.migratedOn, 'migratedOn');
+  reports.inService.forEach(({ from, until }, index) => {
+    check(from, 'inService', index, 'from');
+    check(until, 'inService', index, 'until');
   });
 }
 

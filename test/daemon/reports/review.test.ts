@@ -59,3 +59,14 @@ test("periods of service count, and cost the daemon's thread no work on the cale
   expect(calendar).not.toHaveBeenCalled();
   expect(gatherAvailability({ db, settings, now: MAY }, 2024).connections[1].periodSeconds).toBe(23 * 3600);
 });
+
+test('a day in the configuration that may have the month first is warned of, with how it was read', () => {
+  const warnings = (reports) => office({ reports }).loaded.warnings.join();
+  expect(warnings({ migratedOn: '03/01/2026' })).toContain('03/01/2026 is read as 2026-01-03, with the day first');
+  const period = { connection: 'gone', type: 1, until: '3/1/2026' };
+  expect(warnings({ inService: [period] })).toContain('3/1/2026 is read as 2026-01-03');
+  expect(warnings({ inService: period })).toContain('3/1/2026 is read as 2026-01-03');
+  for (const migratedOn of ['13/01/2026', '01/01/2026', '03.01.2026', '2026-03-01']) {
+    expect(warnings({ migratedOn })).not.toContain('day first');
+  }
+});
