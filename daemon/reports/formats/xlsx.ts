@@ -57,14 +57,14 @@ export function render(document: Document): Promise<Uint8Array> {
       ),
     ],
   };
-  const sheets = document.sections.flatMap(({ heading, table }): Sheet<Buffer>[] => {
+  const sheets = document.sections.flatMap(({ heading, sheet = heading, table }): Sheet<Buffer>[] => {
     if (!table) return [];
     const titles = table.columns.map(sheetTitle);
     const widthOf = (title: string, index: number): number =>
       table.rows.reduce((most, row) => Math.max(most, String(row[index] ?? '').length), title.length);
     return [
       {
-        sheet: heading,
+        sheet,
         stickyRowsCount: 1,
         columns: titles.map((title, index) => ({ width: Math.min(WIDEST, widthOf(title, index) + 3) })),
         data: [

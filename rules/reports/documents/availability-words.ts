@@ -34,7 +34,8 @@ export const AVAILABILITY_WORDS = {
   maintenance: ['Maintenance', 'Wartung', 'Manutenção'],
   serviceTime: ['In service', 'In Betrieb', 'Em serviço'],
   individually: ['Individually', 'Einzeln', 'Individualmente'],
-  left: ['Downtime left this year', 'Verbleibende Ausfallzeit', 'Indisponibilidade restante'],
+  left: ['Downtime left this year', 'Verbleibende Ausfallzeit im Jahr', 'Indisponibilidade restante no ano'],
+  leftSheet: ['Downtime left this year', 'Verbleibende Ausfallzeit', 'Indisponibilidade restante'],
   yearAllowed: ['Allowed in the year', 'Im Jahr zulässig', 'Permitida no ano'],
   used: ['Used', 'Verbraucht', 'Utilizada'],
   remaining: ['Left', 'Verbleibend', 'Restante'],
@@ -101,7 +102,12 @@ export const AVAILABILITY_WORDS = {
     'Die überwachte Zeit, in der ein Anschluss mit mehreren Wegen nur über einen davon verfügbar war. Sie ist keine Ausfallzeit. Über Anschlüsse, die auf nur einem Weg überwacht werden, und über importierte Zeit liegen hierzu keine Angaben vor.',
     'O tempo monitorizado em que uma ligação com vários caminhos esteve disponível por apenas um deles. Não conta como indisponibilidade. Não há dados sobre ligações monitorizadas num só caminho nem sobre o tempo importado.',
   ],
-  gaps: ['Unmonitored and imported time', 'Nicht überwacht und importiert', 'Sem monitorização e importado'],
+  gaps: [
+    'Unmonitored and imported time',
+    'Nicht überwachte und importierte Zeit',
+    'Tempo não monitorizado e importado',
+  ],
+  gapsSheet: ['Unmonitored and imported time', 'Nicht überwacht und importiert', 'Sem monitorização e importado'],
   kind: ['Kind', 'Art', 'Natureza'],
   duration: ['Duration', 'Dauer', 'Duração'],
   methodTarget: [

@@ -77,7 +77,9 @@ export function availabilityDocument(report: AvailabilityReport, lang: Language)
         [say('individually'), 'text', (sum) => tally(connections.filter(({ type }) => type === sum.type)), 'aside'],
       ]),
     },
-    ...(report.running ? [{ heading: say('left'), table: allowanceTable(connections, voice) }] : []),
+    ...(report.running
+      ? [{ heading: say('left'), sheet: say('leftSheet'), table: allowanceTable(connections, voice) }]
+      : []),
     ...charts(connections, voice),
     {
       heading: say('method'),
@@ -85,7 +87,7 @@ export function availabilityDocument(report: AvailabilityReport, lang: Language)
     },
     { heading: say('months'), table: monthTable(connections, voice) },
     { heading: say('outages'), table: outageTable(connections, voice) },
-    { heading: say('gaps'), table: gapTable(connections, voice) },
+    { heading: say('gaps'), sheet: say('gapsSheet'), table: gapTable(connections, voice) },
     {
       heading: say('redundancy'),
       paragraphs: [say('methodRedundancy')],

@@ -31,8 +31,10 @@ export interface Chart {
 }
 
 export interface Section {
-  /** A table's heading names its sheet too, and so has at most 31 characters. */
+  /** Programs find a table in a CSV file by it, so it must not change. */
   readonly heading: string;
+  /** The name of its sheet, where the heading can have more than the 31 characters that a name may. */
+  readonly sheet?: string;
   readonly paragraphs?: readonly string[];
   readonly table?: Table;
   readonly chart?: Chart;

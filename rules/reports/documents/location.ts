@@ -49,6 +49,7 @@ export function locationDocument(report: LocationReport, lang: Language): Docume
       },
       {
         heading: say('technologies'),
+        sheet: say('technologiesSheet'),
         table: tableOf('technologies', report.technologies, [
           access,
           [say('technology'), 'text', (each) => technologyName(each.technology)],

@@ -47,7 +47,8 @@ export const TDM_WORDS = {
   '210': ['210 Lisbon', '210 Lissabon', '210 Lisboa'],
   '220': ['220 Oporto', '220 Porto', '220 Porto'],
   unstated: ['not stated', 'nicht angegeben', 'não indicado'],
-  operators: ['Measures and likelihood', 'Maßnahmen und Prognose', 'Medidas e probabilidade'],
+  operators: ['Measures and likelihood', 'Maßnahmen und Wahrscheinlichkeit', 'Medidas e probabilidade'],
+  operatorsSheet: ['Measures and likelihood', 'Maßnahmen und Prognose', 'Medidas e probabilidade'],
   measures: [
     'Measures to move the traffic to IP',
     'Maßnahmen zur Umstellung auf IP',

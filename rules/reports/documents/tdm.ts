@@ -46,6 +46,7 @@ export function tdmDocument(report: TdmReport, lang: Language): Document {
     },
     {
       heading: say('operators'),
+      sheet: say('operatorsSheet'),
       table: tableOf('operators', report.operators, [
         operator,
         calls,

@@ -101,11 +101,22 @@ test.each([
   await expect((await maker())(subject, 'csv')).rejects.toThrow(message);
 });
 
-test.each(['de', 'pt', 'en'])("every sheet has its table's whole heading as its name (%s)", async (lang) => {
-  const make = await maker();
-  for (const subject of [{ ...YEAR, year: 2026 }, MONTH, { kind: 'location', year: 2026 }]) {
-    const [, ...sheets] = await readXlsxFile(await make(subject, 'xlsx', { lang }));
-    const lines = String(await make(subject, 'text', { lang })).split('\n');
-    expect(sheets.map(({ sheet }) => sheet).filter((name) => !lines.includes(name))).toEqual([]);
-  }
-});
+test.each(['de', 'pt', 'en'])(
+  "every sheet has its table's whole heading as its name, or a short form (%s)",
+  async (lang) => {
+    const make = await maker();
+    const LONG = {
+      'Verbleibende Ausfallzeit': 'Verbleibende Ausfallzeit im Jahr',
+      'Indisponibilidade restante': 'Indisponibilidade restante no ano',
+      'Nicht überwacht und importiert': 'Nicht überwachte und importierte Zeit',
+      'Sem monitorização e importado': 'Tempo não monitorizado e importado',
+      'Nach Anschlussart und Technik': 'Nach Anschlussart und Technologie',
+      'Maßnahmen und Prognose': 'Maßnahmen und Wahrscheinlichkeit',
+    };
+    for (const subject of [{ ...YEAR, year: 2026 }, MONTH, { kind: 'location', year: 2026 }]) {
+      const [, ...sheets] = await readXlsxFile(await make(subject, 'xlsx', { lang }));
+      const lines = String(await make(subject, 'text', { lang })).split('\n');
+      expect(sheets.map(({ sheet }) => sheet).filter((name) => !lines.includes(LONG[name] ?? name))).toEqual([]);
+    }
+  },
+);
