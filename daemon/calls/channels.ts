@@ -6,7 +6,7 @@ import type { DeskServices } from './desk.ts';
 import { PassingAlarm } from './passing-alarm.ts';
 
 /** A call from before a restart may have ended while nobody listened, and we no longer have the means to ask. */
-export const RESTORED_FOR_MS = 600_000;
+const RESTORED_FOR_MS = 600_000;
 const ALARM_QUIET_MS = 60_000;
 
 /** A channel that is taken while a call is offered. */

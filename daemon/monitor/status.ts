@@ -87,7 +87,7 @@ export function connectionStatus(connection: Connection): ConnectionStatus {
     },
     recovery: connection.fault ? recoveryOf(connection) : null,
     activePath: active?.config.name ?? null,
-    quality: quality((active ?? paths[0])?.options.samples ?? []),
+    quality: quality((active ?? paths[0])?.samples ?? []),
     paths: paths.map(pathStatus),
   };
 }
