@@ -23,7 +23,9 @@ export interface AttemptOwner {
 
 /** After our own stall, what waits in the sockets is read before anyone is called silent. */
 const CATCH_UP_MS = 100;
-const MAX_RECONNECTS = 3;
+const QUICK_RECONNECTS = 3;
+/** Well within the 32 s for which a transaction outlasts its connection. */
+const RECONNECT_PAUSE_MS = 5000;
 
 export class Attempt {
   readonly hop: Hop;
@@ -124,12 +126,14 @@ export class Attempt {
     if (!this.#flow?.proven) return giveUp(cause);
     // An INVITE that was given up unheard is not sent again.
     if (this.#phase === 'left' && !this.#transaction?.heard) return;
-    // One that closes again and again has the call by now, and can answer on a connection of its own.
-    if (++this.#reconnects > MAX_RECONNECTS) return;
-    this.#context.sip.transports.open(peer, this.#timings.inviteTimeout).then(
-      (flow) => this.#transaction?.resume((this.#flow = flow)),
-      (error: unknown) => giveUp(messageOf(error)),
-    );
+    const reconnect = (): void =>
+      void this.#context.sip.transports.open(peer, this.#timings.inviteTimeout).then(
+        (flow) => this.#transaction?.resume((this.#flow = flow)),
+        (error: unknown) => giveUp(messageOf(error)),
+      );
+    if (++this.#reconnects <= QUICK_RECONNECTS) reconnect();
+    // One that closes again and again has the call by now. Its transaction must last for as long as it rings.
+    else if (this.heard) this.#context.core.clock.after(RECONNECT_PAUSE_MS, reconnect);
   }
 
   #response(response: Response): void {
