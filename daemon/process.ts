@@ -1,7 +1,9 @@
 // The daemon as a process: its configuration file, its signals and its end.
 import { z } from 'zod';
 import { Failure, messageOf } from '../rules/failure.ts';
-import type { loadConfig, Loaded } from './config/load.ts';
+import { applyChanges, type loadChanges, type Marks } from './config/changes.ts';
+import type { Config } from './config/config.ts';
+import type { Loaded } from './config/load.ts';
 import { Daemon } from './daemon.ts';
 import { fitHeap } from './runtime/heap.ts';
 import { createLog, quietWarnings } from './runtime/log.ts';
@@ -14,12 +16,23 @@ interface Running {
   readonly closeLog: () => Promise<void>;
 }
 
-function load(file: string): Promise<Loaded> {
-  return offThread<typeof loadConfig>(new URL('./config/load.js', import.meta.url), 'loadConfig', [file]);
+type Load = () => Promise<Loaded>;
+
+/** One reading at a time. */
+function loader(file: string): Load {
+  const reader = new URL('./config/changes.js', import.meta.url);
+  let last: { readonly config: Config; readonly marks: Marks } | undefined;
+  return async () => {
+    const changes = await offThread<typeof loadChanges>(reader, 'loadChanges', [file, last?.marks]);
+    const loaded = applyChanges(changes, last?.config);
+    last = { config: loaded.config, marks: changes.marks };
+    return loaded;
+  };
 }
 
 /** Resolves when the daemon is ready. From then on it owns the process, and ends it on SIGTERM or SIGINT. */
 export async function runProcess(file: string, logFile?: string): Promise<Daemon> {
+  const load = loader(file);
   // Starting, reloading and stopping take turns, so a signal is safe at any moment.
   let turn: Promise<unknown> = Promise.resolve();
   const inTurn = <T>(work: (running: Running) => Promise<T>): Promise<T> => {
@@ -27,17 +40,17 @@ export async function runProcess(file: string, logFile?: string): Promise<Daemon
     turn = result.catch(() => undefined);
     return result;
   };
-  const reloadNow = (): Promise<readonly string[]> => inTurn(({ daemon }) => reload(daemon, file));
+  const reloadNow = (): Promise<readonly string[]> => inTurn(({ daemon }) => reload(daemon, load));
   process.on('SIGHUP', () => void reloadNow().catch(() => undefined));
   for (const signal of ['SIGTERM', 'SIGINT']) {
     process.on(signal, () => void inTurn((running) => exit(running, `stopped by ${signal}`, 0)).catch(() => undefined));
   }
-  const starting = start(file, logFile, reloadNow);
+  const starting = start(load, logFile, reloadNow);
   return (await starting).daemon;
 }
 
-async function start(file: string, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Running> {
-  const { config, warnings } = await load(file);
+async function start(load: Load, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Running> {
+  const { config, warnings } = await load();
   fitHeap(config.connections.length);
   const { log, close: closeLog } = createLog(config.logLevel, logFile);
   const notify = systemdNotifier(log);
@@ -59,9 +72,9 @@ async function start(file: string, logFile: string | undefined, reloadNow: () =>
   return { daemon, closeLog };
 }
 
-async function reload(daemon: Daemon, file: string): Promise<readonly string[]> {
+async function reload(daemon: Daemon, load: Load): Promise<readonly string[]> {
   try {
-    const { config, warnings } = await load(file);
+    const { config, warnings } = await load();
     await daemon.reload(config);
     for (const warning of warnings) daemon.log.warn(warning);
     return warnings;

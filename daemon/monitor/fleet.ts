@@ -126,6 +126,7 @@ export class Fleet implements RoutingTable {
   }
 
   #take(config: ConnectionConfig, running: Connection | undefined): Connection {
+    if (running?.config === config) return running;
     const { journal, clock } = this.#services;
     const { id: connection, type } = config;
     const remembered = this.#remembered.get(connection);

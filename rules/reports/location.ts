@@ -5,7 +5,7 @@ import { isoSecond } from '../time.ts';
 import type { ReportHead } from './availability.ts';
 import { periodNamed, periodsIn } from './calendar.ts';
 import { toSecond } from './intervals.ts';
-import { remembering } from './remembering.ts';
+import { remembering } from '../remembering.ts';
 import { SAME_ID_MS, trunkMatcher, type TrunkRule } from './tdm-calls.ts';
 
 export type LocatedCall = readonly [

@@ -5,7 +5,7 @@ import { isoSecond } from '../time.ts';
 import type { ReportHead } from './availability.ts';
 import { periodNamed, periodsIn } from './calendar.ts';
 import { sumOf, toSecond } from './intervals.ts';
-import { remembering } from './remembering.ts';
+import { remembering } from '../remembering.ts';
 import { dialled, distinctCalls, TDM_SERVICES, trunkMatcher } from './tdm-calls.ts';
 import type { CallRecord, Dialled, TdmService, TrunkRule } from './tdm-calls.ts';
 import { dueDate, dutyFrom, type Duty } from './tdm-duty.ts';

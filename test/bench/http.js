@@ -1,5 +1,5 @@
 // node test/bench/http.js [connections]
-// How long a call waits while a reload turns the API on, and while the API is busy with a large fleet.
+// How long a call waits during a reload, and while the API is busy with a large fleet.
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { get } from 'node:http';
@@ -91,32 +91,40 @@ async function round(path) {
   };
 }
 
-/** With one connection, so that the wait is the server's and not the fleet's. */
-async function reloads() {
-  const config = { profile: 'de', sip, connections: connections.slice(0, 1) };
-  const small = await startNotrufd(config);
+/** The longest wait during each of `changes`, which are made one after the other. */
+async function reloads(fleet, changes) {
+  const config = { profile: 'de', sip, connections: fleet };
+  probed = 0;
+  const server = await startNotrufd(config);
+  await until(() => probed >= fleet.length, 'the first round of probes');
   const rows = [];
-  const listen = `${HOST}:8112`;
-  const changes = {
-    'changes nothing': undefined,
-    'adds http': { listen },
-    'changes http': { listen, publicMetrics: true },
-  };
-  for (const [change, http] of Object.entries(changes)) {
+  for (const [change, keys] of Object.entries(changes)) {
     // The reports' review follows each start and reload.
     for (const end = performance.now() + 3000; performance.now() < end; await sleep(2)) await call();
-    file('notrufd.yaml', JSON.stringify({ ...config, stateDir: small.stateDir, http }));
-    process.kill(small.pid, 'SIGHUP');
+    file('notrufd.yaml', JSON.stringify({ ...config, stateDir: server.stateDir, ...keys }));
+    process.kill(server.pid, 'SIGHUP');
     const waits = [];
-    for (; small.output().split('"event":"reloaded"').length < rows.length + 2; await sleep(2))
-      waits.push(await call());
-    rows.push({ 'a reload that': change, 'call max ms': Math.round(percentile(waits, 1)) });
+    for (const end = performance.now() + 4000; performance.now() < end; await sleep(2)) waits.push(await call());
+    if (server.output().split('"event":"reloaded"').length !== rows.length + 2) throw new Error('it has not reloaded');
+    rows.push({ connections: fleet.length, 'a reload that': change, 'call max ms': Math.round(percentile(waits, 1)) });
   }
-  await small.stop();
+  await server.stop();
   return rows;
 }
 
-console.table(await reloads());
+const listen = `${HOST}:8112`;
+console.table([
+  ...(await reloads(connections.slice(0, 1), {
+    'changes nothing': {},
+    'adds http': { http: { listen } },
+    'changes http': { http: { listen, publicMetrics: true } },
+  })),
+  ...(await reloads(connections, {
+    'changes nothing': {},
+    'changes one connection': { connections: connections.with(0, { ...connections[0], type: 2 }) },
+    'changes all': { timings: { ringTimeout: '90s' } },
+  })),
+]);
 
 probed = 0;
 const daemon = await startNotrufd({ profile: 'de', sip, http: { listen: `${HOST}:8112` }, connections });

@@ -5,7 +5,7 @@ import type { ConnectionType } from '../../../rules/monitoring/changes.ts';
 import { periodNamed } from '../../../rules/reports/calendar.ts';
 import { ALWAYS, subtract, union, type Span } from '../../../rules/reports/intervals.ts';
 import { MAX_NOTE, type ConnectionRecord } from '../../../rules/reports/records.ts';
-import { remembering } from '../../../rules/reports/remembering.ts';
+import { remembering } from '../../../rules/remembering.ts';
 import { compileTimeFormat, localTime, parseDay, parseTime, timeReader, type ParsedTime } from '../../../rules/time.ts';
 import type { PendingImport } from '../../../state/reports/imports.ts';
 import { suggest } from '../../config/fields.ts';

@@ -1,6 +1,6 @@
 import { addTimes } from '../availability.ts';
 import type { AvailabilityReport, ConnectionYear, Figures, OutageJson, SpanJson, Times } from '../availability.ts';
-import { remembering } from '../remembering.ts';
+import { remembering } from '../../remembering.ts';
 import type { Language } from '../request.ts';
 import { AVAILABILITY_WORDS } from './availability-words.ts';
 import { cellText } from './cell-text.ts';

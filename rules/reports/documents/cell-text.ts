@@ -1,7 +1,7 @@
 // Figures and times as each language writes them.
 import { HOUR_MS } from '../../time-units.ts';
 import { isoSecond, offsetText, zoneOffsets } from '../../time.ts';
-import { remembering } from '../remembering.ts';
+import { remembering } from '../../remembering.ts';
 import type { Language } from '../request.ts';
 import type { Cell, CellKind } from './document.ts';
 import { LOCALES } from './words.ts';

@@ -1,0 +1,69 @@
+// What a reload brings back from the thread that reads the file. Taking in 10,000 connections and comparing them with
+// the running ones would hold up calls for a fifth of a second, so that thread leaves out what the daemon already has.
+import { hash } from 'node:crypto';
+import { remembering } from '../../rules/remembering.ts';
+import type { Config } from './config.ts';
+import type { ConnectionConfig } from './connections.ts';
+import type { Loaded } from './load.ts';
+
+/** Digests of a configuration's large parts. Those of the connections are one text, which is quick to copy. */
+export interface Marks {
+  readonly connections: string;
+  readonly directory: string;
+}
+
+export interface Changes {
+  readonly rest: Omit<Config, 'connections' | 'directory'>;
+  /** A number is the place of the same connection in the earlier configuration. */
+  readonly connections: readonly (ConnectionConfig | number)[];
+  /** Undefined if it is as before. */
+  readonly directory: Config['directory'] | undefined;
+  readonly marks: Marks;
+  readonly warnings: readonly string[];
+}
+
+const LONG_TEXT = 256;
+
+const digest = (text: string): string => hash('sha256', text, 'base64url').slice(0, 16);
+
+/** By way of JSON, as V8's own serializer would leave tens of megabytes in the allocator. */
+function marker(): (part: unknown) => string {
+  // Thousands of connections may share their certificates.
+  const ofLongText = remembering(digest);
+  const whole = (_: string, value: unknown): unknown => {
+    if (value instanceof Map || value instanceof Set) return [...(value as Iterable<unknown>)];
+    if (typeof value === 'string' && value.length > LONG_TEXT) return ofLongText(value);
+    return value === Infinity ? String(value) : value;
+  };
+  return (part) => digest(JSON.stringify(part, whole));
+}
+
+export async function loadChanges(file: string, before: Marks | undefined): Promise<Changes> {
+  const { config, warnings } = (await import('./load.ts')).loadConfig(file);
+  const { connections, directory, ...rest } = config;
+  const places = new Map(before?.connections.split(' ').map((mark, place) => [mark, place]));
+  const markOf = marker();
+  const marks = connections.map(markOf);
+  const directoryMark = markOf(directory);
+  return {
+    rest,
+    connections: connections.map((connection, index) => places.get(marks[index] ?? '') ?? connection),
+    directory: directoryMark === before?.directory ? undefined : directory,
+    marks: { connections: marks.join(' '), directory: directoryMark },
+    warnings,
+  };
+}
+
+/** `before` is the configuration whose marks `loadChanges` was given. What has not changed is its very object. */
+export function applyChanges({ rest, connections, directory, warnings }: Changes, before: Config | undefined): Loaded {
+  const kept = <Part>(part: Part | undefined): Part => {
+    if (part === undefined) throw new Error('the changes are to another configuration');
+    return part;
+  };
+  const config = {
+    ...rest,
+    connections: connections.map((each) => (typeof each === 'number' ? kept(before?.connections[each]) : each)),
+    directory: directory ?? kept(before?.directory),
+  };
+  return { config, warnings };
+}
