@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Transports } from '../../../daemon/sip/transports.ts';
-import { ring, takesCalls, threeCities } from '../../support/answering.ts';
+import { ring, threeCities } from '../../support/answering.ts';
 import { PROXY } from '../../support/rig.ts';
 
 test.for([480, 200, 'CANCEL'])(

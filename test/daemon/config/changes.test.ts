@@ -1,6 +1,8 @@
+import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { applyChanges, loadChanges } from '../../../daemon/config/changes.ts';
 import { loadConfig } from '../../../daemon/config/load.ts';
+import { authority } from '../../support/certificates.ts';
 import { Site } from '../../support/site.ts';
 
 const koeln = { id: 'koeln', number: '221CC12', type: 1, uri: 'sip:127.0.0.2' };
@@ -24,4 +26,15 @@ test.for([
   expect(after.config.connections.filter((each) => before.connections.includes(each)).map(({ id }) => id)).toEqual(
     kept,
   );
+});
+
+test('a certificate that was renewed under the same name is a change', async () => {
+  const ca = authority();
+  const [{ files }, { pem }] = [ca.issue('DNS:carrier.test'), ca.issue('DNS:carrier.test')];
+  const site = new Site({ connections: [koeln, { ...bonn, uri: 'sips:127.0.0.3', tls: files }] });
+  const { marks } = await loadChanges(site.file, undefined);
+  expect((await loadChanges(site.file, marks)).connections).toEqual([0, 1]);
+  writeFileSync(files.cert, pem.cert);
+  writeFileSync(files.key, pem.key);
+  expect((await loadChanges(site.file, marks)).connections).toMatchObject([0, { id: 'bonn' }]);
 });
