@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { ConditionMap } from '../../rules/alerting/condition-map.ts';
 import { addOnset, flappingText, isFlapping, type Onsets } from '../../rules/alerting/flapping.ts';
+import type { AlarmJson } from '../../rules/alerting/json.ts';
 import { clearedNotice, raisedNotice, repeatedNotice } from '../../rules/alerting/notice.ts';
 import type { Place } from '../../rules/alerting/place.ts';
 import { untilRepeat } from '../../rules/alerting/repeating.ts';
@@ -13,6 +14,7 @@ import {
   type OpenAlarm,
   type Severity,
 } from '../../rules/monitoring/alarms.ts';
+import { clip } from '../../rules/text.ts';
 import { isoTime } from '../../rules/time.ts';
 import { selectOpenAlarms } from '../../state/alarms.ts';
 import type { Database } from '../../state/storage/database.ts';
@@ -23,7 +25,7 @@ import type { Env } from '../journal/env.ts';
 import type { Config } from '../config/config.ts';
 import { Outbox } from './outbox.ts';
 
-export type { OpenAlarm };
+export type { AlarmJson };
 
 export class UnknownAlarm extends Failure {}
 
@@ -205,7 +207,7 @@ export class Alarms {
   }
 
   #textOf(given: string, flapping: boolean): string {
-    const clipped = given.length > MAX_TEXT ? `${given.slice(0, MAX_TEXT)}...` : given;
+    const clipped = clip(given, MAX_TEXT);
     return flapping ? flappingText(clipped, this.#env.config().alarms.flapping) : clipped;
   }
 
@@ -250,12 +252,6 @@ export class Alarms {
     });
   }
 }
-
-/** An alarm as users see it in JSON. */
-export type AlarmJson = Omit<OpenAlarm, 'since' | 'acknowledged'> & {
-  readonly since: string;
-  readonly acknowledged: { readonly by: string; readonly at: string } | null;
-};
 
 export function alarmJson(open: OpenAlarm): AlarmJson {
   const { id, alarm, connection, subject, severity, since, text, flapping, node } = open;

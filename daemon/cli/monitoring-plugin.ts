@@ -1,8 +1,8 @@
 // `status --check`, by the Monitoring Plugins' development guidelines: for Nagios, Icinga, Checkmk and Zabbix.
-import { clip } from '../../rules/alerting/incident-text.ts';
+import type { IncidentJson } from '../../rules/alerting/json.ts';
 import { messageOf } from '../../rules/failure.ts';
 import { rank } from '../../rules/monitoring/alarms.ts';
-import type { IncidentJson } from '../alerts/incidents/json.ts';
+import { clip } from '../../rules/text.ts';
 import type { Status } from '../app/commands.ts';
 import { ask, NotRunning } from '../control/client.ts';
 import { count, printable } from '../runtime/text.ts';

@@ -1,9 +1,10 @@
 // What one token may see. Everything about connections leaves the API through here.
-import type { AlarmName } from '../../rules/monitoring/alarms.ts';
+import type { AlarmJson } from '../../rules/alerting/json.ts';
+import type { AlarmName, OpenAlarm } from '../../rules/monitoring/alarms.ts';
 import type { JournalEvent } from '../../rules/monitoring/changes.ts';
 import type { Redirect } from '../../rules/routing/route.ts';
 import type { Grant } from '../../state/tokens.ts';
-import { alarmJson, type AlarmJson, type Alarms, type OpenAlarm } from '../alerts/alarms.ts';
+import { alarmJson, type Alarms } from '../alerts/alarms.ts';
 import { eventJson } from '../journal/event-json.ts';
 import type { Connection } from '../monitor/connection.ts';
 import type { Fleet } from '../monitor/fleet.ts';

@@ -1,8 +1,10 @@
 // An incident in words: first what callers suffer, then where their calls go, then the rest.
 import { addTo } from '../grouping.ts';
 import { rank, type AlarmName, type OpenAlarm } from '../monitoring/alarms.ts';
+import { clip, someOf } from '../text.ts';
 import { MINUTE_MS } from '../time-units.ts';
 import { localTime } from '../time.ts';
+import { NOT_REDIRECTING, verbs } from './redirect-text.ts';
 
 export interface Situation {
   readonly site: string | null;
@@ -28,7 +30,8 @@ export interface Wording {
   nameOf(target: string): string;
 }
 
-export const NOT_REDIRECTING = 'notrufd only watches, and does not redirect calls itself.';
+export const NO_LONGER_TOLD =
+  'The settings of this receiver have changed, so it hears no more of this incident, which may not be over.';
 
 const NAMES_SHOWN = 5;
 const KINDS_SHOWN = 6;
@@ -37,15 +40,6 @@ const LONGEST_QUOTE = 300;
 const SAID: ReadonlySet<AlarmName> = new Set(['no-target-left']);
 /** With none but these, callers notice nothing yet. */
 const HARMLESS: ReadonlySet<AlarmName> = new Set(['path-down', 'substitute-down']);
-
-export function clip(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 3).replace(/[\ud800-\udbff]$/, '')}...` : text;
-}
-
-function listed<Item>(items: readonly Item[], word: (item: Item) => string): string {
-  const shown = items.slice(0, NAMES_SHOWN).map(word).join(', ');
-  return items.length > NAMES_SHOWN ? `${shown} and ${items.length - NAMES_SHOWN} more` : shown;
-}
 
 /** One sentence on each line. The first can stand alone, as a subject or a push message. */
 export function incidentText(situation: Situation, wording: Wording): string {
@@ -75,20 +69,20 @@ function present({ open, withoutTarget, redirected, inService }: Situation, word
 
   const lines: string[] = [];
   if (withoutTarget.length === 1) {
-    lines.push(`Emergency calls for ${listed(withoutTarget, name)} reach no working answering point.`);
+    lines.push(`Emergency calls for ${someOf(withoutTarget, NAMES_SHOWN, name)} reach no working answering point.`);
   } else if (withoutTarget.length > 1) {
-    const names = listed(withoutTarget, name);
+    const names = someOf(withoutTarget, NAMES_SHOWN, name);
     lines.push(`Emergency calls for ${withoutTarget.length} connections reach no working answering point: ${names}.`);
   }
   lines.push(...firsts.filter(hurts).map(quote));
   const [only] = redirected;
-  const [go, are] = wording.watchesOnly ? ['should go', 'should be'] : ['go', 'are'];
+  const { go, are } = verbs(wording.watchesOnly);
   if (only && redirected.length === 1) {
     lines.push(
       `Emergency calls for ${name(only[0])} ${go} to ${name(only[1])}, as their own connection is unavailable.`,
     );
   } else if (only) {
-    const ways = listed(redirected, ([from, to]) => `${name(from)} to ${name(to)}`);
+    const ways = someOf(redirected, NAMES_SHOWN, ([from, to]) => `${name(from)} to ${name(to)}`);
     lines.push(`Emergency calls for ${redirected.length} unavailable connections ${are} redirected: ${ways}.`);
   }
   if (only && wording.watchesOnly) lines.push(NOT_REDIRECTING);
@@ -104,10 +98,10 @@ function present({ open, withoutTarget, redirected, inService }: Situation, word
 
 /** It says only that the alarms have cleared: they do so too when their connection leaves the configuration. */
 function past({ connections, alarms }: Situation, lasted: number, wording: Wording): string {
-  const names = listed(connections, (id) => clip(wording.nameOf(id), 80));
+  const names = someOf(connections, NAMES_SHOWN, (id) => clip(wording.nameOf(id), 80));
   const whose = connections.length > 1 ? ` of ${connections.length} connections (${names})` : names && ` of ${names}`;
   const minutes = Math.round(lasted / MINUTE_MS);
   const inMinutes = minutes < 120 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
   const after = minutes < 2 ? `${Math.round(lasted / 1000)} s` : inMinutes;
-  return `Over after ${after}: all alarms${whose} have cleared (${listed(alarms, String)}).`;
+  return `Over after ${after}: all alarms${whose} have cleared (${someOf(alarms, NAMES_SHOWN)}).`;
 }

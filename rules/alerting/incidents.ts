@@ -65,6 +65,9 @@ export interface IncidentDetails {
     readonly acknowledged: boolean;
     /** Changes with what the notice says. */
     readonly digest: string;
+    /** When the receiver's part began, and whether this notice closes it. Format 12 began without them. */
+    readonly since?: number;
+    readonly closed?: boolean;
   };
   'incident-closed': Identity & {
     readonly site: string | null;

@@ -1,5 +1,5 @@
 // One mail for all the notices that wait for one address.
-import { clip } from '../alerting/incident-text.ts';
+import { clip } from '../text.ts';
 import type { ProfileName } from '../profiles/profile.ts';
 import type { ContactNotice } from './record.ts';
 import { WATCHING_WORDS } from './watching-words.ts';

@@ -1,28 +1,10 @@
-// An incident as users see it in JSON. Users script against these members.
-import type { AlarmName, Severity } from '../../../rules/monitoring/alarms.ts';
+import { CLOSED_LISTED, type IncidentJson } from '../../../rules/alerting/json.ts';
+import type { AlarmName } from '../../../rules/monitoring/alarms.ts';
 import { isoTime } from '../../../rules/time.ts';
 import { selectEvents } from '../../../state/events.ts';
 import type { IncidentEvent } from '../../../state/incidents.ts';
 import type { Store } from '../../../state/storage/store.ts';
 import type { Summary } from './incident.ts';
-
-export interface IncidentJson {
-  readonly id: string;
-  /** `cleared`: no alarm is open, and it closes unless one comes. */
-  readonly state: 'open' | 'cleared' | 'closed';
-  readonly severity: Severity;
-  readonly site: string | null;
-  readonly since: string;
-  readonly until: string | null;
-  readonly text: string;
-  readonly connections: readonly string[];
-  readonly withoutTarget: readonly string[];
-  /** How many alarms of each name are open. */
-  readonly openAlarms: Readonly<Partial<Record<AlarmName, number>>>;
-  readonly acknowledged: { readonly by: string; readonly at: string } | null;
-}
-
-export const CLOSED_LISTED = 100;
 
 export function incidentJson({ id, summary }: { id: string; summary: Summary }): IncidentJson {
   const { severity, site, since, until, text, connections, withoutTarget, acknowledged } = summary;

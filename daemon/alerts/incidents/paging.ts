@@ -1,10 +1,10 @@
 // Tells the receivers with `per: incident` of each incident: its opening, its changes, its repeats and its close.
 import { createHash } from 'node:crypto';
-import { isWorse, UPDATE_EVERY_MS, type IncidentDetails } from '../../../rules/alerting/incidents.ts';
+import { NO_LONGER_TOLD } from '../../../rules/alerting/incident-text.ts';
+import { CLOSE_AFTER_MS, isWorse, UPDATE_EVERY_MS, type IncidentDetails } from '../../../rules/alerting/incidents.ts';
 import { concerns, type IncidentNotice } from '../../../rules/alerting/notice.ts';
-import { matches } from '../../../rules/alerting/place.ts';
+import { matches, type Match } from '../../../rules/alerting/place.ts';
 import { untilRepeat } from '../../../rules/alerting/repeating.ts';
-import type { Severity } from '../../../rules/monitoring/alarms.ts';
 import { isoTime } from '../../../rules/time.ts';
 import { destinationOf } from '../../config/alerts.ts';
 import type { Env } from '../../journal/env.ts';
@@ -14,14 +14,13 @@ import { MEMBERS_AT_ONCE, summarize, type Incident, type Member, type Summary, t
 import { SharedPaging, type Audience } from './shared-paging.ts';
 
 /** What one receiver has last been told of one incident. */
-interface Told {
-  readonly destination: string;
-  readonly severity: Severity;
+interface Told extends Omit<IncidentDetails['incident-notice'], 'acknowledged'> {
   /** The incident was acknowledged then, or has been since. */
   acknowledged: boolean;
-  readonly digest: string;
   /** On the monotonic clock. */
   readonly at: number;
+  /** The receiver's part is over, but not the incident: since when in UTC, and when on the monotonic clock it closes. */
+  over?: { readonly until: number; readonly closesAt: number } | undefined;
 }
 
 interface Paged {
@@ -70,8 +69,15 @@ export class Paging {
       }
       // An acknowledgement may end before it is told. Whoever gave it must be woken again all the same.
       if (summary.acknowledged) told.acknowledged = true;
-      if (told.digest !== digestOf(audience.summary)) {
-        const rise = audience.summary.open.length > 0 && isWorse(audience.summary.severity, told.severity);
+      const { open, severity } = audience.summary;
+      if (open.length > 0) told.over = undefined;
+      else told.over ??= { until: clock.utc(), closesAt: clock.now() + CLOSE_AFTER_MS };
+      if (isDropped(audience)) this.#send(audience, 'closed');
+      else if (told.over) {
+        if (clock.now() >= told.over.closesAt) this.#send(audience, 'closed');
+        else due = Math.min(due, told.over.closesAt);
+      } else if (told.digest !== digestOf(audience.summary)) {
+        const rise = isWorse(severity, told.severity);
         if (rise || clock.now() >= told.at + UPDATE_EVERY_MS) this.#send(audience, 'updated');
         else due = Math.min(due, told.at + UPDATE_EVERY_MS);
       }
@@ -123,21 +129,25 @@ export class Paging {
     const { told, summary: whole } = this.#of(incident);
     return this.#watched.alarms.outbox.queues.flatMap((queue): Audience[] => {
       const { receiver } = queue;
-      if (receiver.per !== 'incident' || !whole) return [];
-      const { match } = receiver;
-      const summary = match
-        ? this.#summarize(incident, (each) => each.alarm === 'test' || matches(match, each))
-        : whole;
       const destination = destinationOf(receiver);
-      const audience = {
-        incident,
-        queue,
-        summary,
-        destination,
-        told: told.get(receiver.name)?.destination === destination,
-      };
-      return audience.told || summary.open.some((alarm) => concerns(alarm, receiver)) ? [audience] : [];
+      const last = told.get(receiver.name);
+      const heard = last?.destination === destination && !last.closed ? last : undefined;
+      if (!whole || (receiver.per !== 'incident' && !heard)) return [];
+      const summary = receiver.match ? this.#partOf(incident, receiver.match, heard) : whole;
+      const audience = { incident, queue, summary, destination, told: heard !== undefined };
+      return heard || summary.open.some((alarm) => concerns(alarm, receiver)) ? [audience] : [];
     });
+  }
+
+  /** A part begins and ends with its own alarms. */
+  #partOf(incident: Incident, match: Match, told: Told | undefined): Summary {
+    const within = (member: Member): boolean => member.alarm === 'test' || matches(match, member);
+    let since = told ? (told.since ?? incident.since) : Infinity;
+    for (const member of told ? [] : incident.members.values()) {
+      if (within(member)) since = Math.min(since, this.#watched.alarms.find(member.id)?.since ?? since);
+    }
+    const until = told?.over?.until ?? incident.until;
+    return this.#summarize({ ...incident, since: since < Infinity ? since : incident.since, until }, within);
   }
 
   #planRepeat(incident: Incident, paged: Paged): void {
@@ -161,43 +171,40 @@ export class Paging {
     if (!paged.repeat) plan(0);
   }
 
-  #send({ incident, queue, summary, destination }: Audience, event: IncidentNotice['event'], repeat = false): void {
+  #send(audience: Audience, event: IncidentNotice['event'], repeat = false): void {
     const { clock, config, journal } = this.#env;
-    const { receiver } = queue;
-    const { severity, site, text, connections, withoutTarget, alarms, acknowledged } = summary;
-    const digest = digestOf(summary);
-    const id =
-      event === 'updated' ? `${incident.id}-${repeat ? 'repeat' : event}-${clock.utc()}` : `${incident.id}-${event}`;
-    const told = this.#of(incident).told.get(receiver.name);
+    const { incident, queue, summary, destination } = audience;
+    const { severity, site, since, connections, withoutTarget, alarms, acknowledged } = summary;
+    const { name: receiver } = queue.receiver;
+    const paged = this.#of(incident);
+    const told = paged.told.get(receiver);
+    const text = isDropped(audience) ? NO_LONGER_TOLD : summary.text;
+    // A part may open and close again and again, and a receiver drops a notice whose id it knows.
+    const once = event === 'opened' ? !told : event === 'closed' && paged.summary?.until !== undefined;
+    const id = `${incident.id}-${repeat ? 'repeat' : event}${once ? '' : `-${clock.utc()}`}`;
     const worse = told && (isWorse(severity, told.severity) || (told.acknowledged && !acknowledged));
-    const escalated = event === 'updated' && summary.open.length > 0 && worse === true;
-    const said = { destination, severity, acknowledged: acknowledged !== null, digest };
-    const times = { at: isoTime(clock.utc()), since: isoTime(incident.since) };
     const notice: IncidentNotice = {
-      ...{
-        id,
-        incident: incident.id,
-        event,
-        severity,
-        ...times,
-        site,
-        text,
-        connections,
-        withoutTarget,
-        alarms,
-        repeat,
-      },
+      ...{ id, incident: incident.id, event, severity, at: isoTime(clock.utc()), since: isoTime(since) },
+      ...{ site, text, connections, withoutTarget, alarms, repeat },
       acknowledged: acknowledged && { by: acknowledged.by, at: isoTime(acknowledged.at) },
-      escalated,
+      escalated: event === 'updated' && worse === true,
       node: config().cluster?.node,
     };
     this.#watched.alarms.outbox.put(notice, [queue]);
-    this.#of(incident).told.set(receiver.name, { ...said, at: clock.now() });
-    const detail = { incident: incident.id, receiver: receiver.name, notice: id, ...said };
-    const cause = `for receiver ${receiver.name}: ${text.split('\n', 1).join()}`;
+    const detail = {
+      ...{ incident: incident.id, receiver, notice: id, destination, severity, since, closed: event === 'closed' },
+      ...{ acknowledged: acknowledged !== null, digest: digestOf(summary) },
+    };
+    paged.told.set(receiver, { ...detail, at: clock.now() });
+    const cause = `for receiver ${receiver}: ${text.split('\n', 1).join()}`;
     journal.record<IncidentDetails>({ kind: 'incident-notice', cause, detail });
     this.shared.changed();
   }
+}
+
+/** The receiver's settings have changed, and no longer take in anything of the incident. */
+function isDropped({ queue, summary }: Audience): boolean {
+  return queue.receiver.per !== 'incident' || summary.members.length === 0;
 }
 
 const DIGESTS = new WeakMap<Summary, string>();

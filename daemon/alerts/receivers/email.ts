@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { connect, type LookupFunction, type Socket } from 'node:net';
 import { createTransport } from 'nodemailer';
-import { clip } from '../../../rules/alerting/incident-text.ts';
+import { clip } from '../../../rules/text.ts';
 import type { AnyNotice } from '../../../rules/alerting/notice.ts';
 import { codeOf, messageOf } from '../../../rules/failure.ts';
 import { SEVERITIES } from '../../../rules/monitoring/alarms.ts';

@@ -1,6 +1,6 @@
 // PagerDuty's Events API v2. It sends no `acknowledge`: after one, PagerDuty would keep quiet about worse news.
 import { hostname } from 'node:os';
-import { clip } from '../../../rules/alerting/incident-text.ts';
+import { clip } from '../../../rules/text.ts';
 import type { AnyNotice } from '../../../rules/alerting/notice.ts';
 import type { Severity } from '../../../rules/monitoring/alarms.ts';
 import type { ReceiverOf } from '../../config/alerts.ts';

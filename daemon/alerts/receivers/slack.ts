@@ -1,5 +1,5 @@
 // Slack's incoming webhooks, and Mattermost's, which take the same `text` but no blocks.
-import { clip } from '../../../rules/alerting/incident-text.ts';
+import { clip } from '../../../rules/text.ts';
 import type { ReceiverOf } from '../../config/alerts.ts';
 import { poster } from './post.ts';
 import { singly, type Send } from './sender.ts';

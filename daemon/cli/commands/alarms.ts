@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
+import { CLOSED_LISTED, type AlarmJson, type IncidentJson } from '../../../rules/alerting/json.ts';
 import { Failure } from '../../../rules/failure.ts';
 import { rank, SEVERITIES } from '../../../rules/monitoring/alarms.ts';
 import { localTime } from '../../../rules/time.ts';
-import type { AlarmJson } from '../../alerts/alarms.ts';
-import { CLOSED_LISTED, type IncidentJson } from '../../alerts/incidents/json.ts';
 import type { AlertsStatus } from '../../alerts/service.ts';
 import type { TestResult } from '../../alerts/test-alarm.ts';
 import { ask } from '../../control/client.ts';

@@ -1,5 +1,5 @@
 import { Argument, type Command } from 'commander';
-import { NOT_REDIRECTING } from '../../../rules/alerting/incident-text.ts';
+import { NOT_REDIRECTING } from '../../../rules/alerting/redirect-text.ts';
 import { Failure } from '../../../rules/failure.ts';
 import { localTime } from '../../../rules/time.ts';
 import type { RedirectResult } from '../../app/commands.ts';

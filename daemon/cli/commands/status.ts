@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { NOT_REDIRECTING } from '../../../rules/alerting/incident-text.ts';
+import { NOT_REDIRECTING } from '../../../rules/alerting/redirect-text.ts';
 import { localTime } from '../../../rules/time.ts';
 import type { ClusterStatus } from '../../cluster/cluster.ts';
 import { ask } from '../../control/client.ts';

@@ -1,8 +1,9 @@
 import { z } from 'zod';
+import { CLOSED_LISTED } from '../../../rules/alerting/json.ts';
 import { SEVERITIES } from '../../../rules/monitoring/alarms.ts';
-import { CLOSED_LISTED, closedIncidents, incidentJson } from '../../alerts/incidents/json.ts';
+import { closedIncidents, incidentJson } from '../../alerts/incidents/json.ts';
 import { jsonList, jsonObject } from '../../runtime/slices.ts';
-import { Refusal } from '../refusal.ts';
+import { Refusal, unavailable } from '../refusal.ts';
 import { route, type RouteGroup } from '../route.ts';
 import { durability, time } from '../schemas.ts';
 import { whenStored } from '../stored.ts';
@@ -36,7 +37,7 @@ export const incidentRoutes: RouteGroup<'incidents' | 'cluster'> = (api) => {
     }),
     answer: z.object({ incidents: z.array(incidentSchema) }),
     async handle({ query }) {
-      const closed = query.all === 'true' ? await closedIncidents(env.store) : [];
+      const closed = query.all === 'true' ? await closedIncidents(env.store).catch(unavailable) : [];
       const all = [...closed, ...incidents.open(true).map(incidentJson)];
       return jsonObject({}, { incidents: jsonList(all, (each) => each) });
     },

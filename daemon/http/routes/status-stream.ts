@@ -1,9 +1,9 @@
 // The status and its changes, from memory: it goes on when the disk fails. A reader that falls behind gets the present
 // state of what changed, not each step.
 import type { Window } from '../../../rules/maintenance/window.ts';
+import type { OpenAlarm } from '../../../rules/monitoring/alarms.ts';
 import type { Redirect } from '../../../rules/routing/route.ts';
 import { ROLES } from '../../../state/tokens.ts';
-import type { OpenAlarm } from '../../alerts/alarms.ts';
 import { incidentJson } from '../../alerts/incidents/json.ts';
 import type { Env } from '../../journal/env.ts';
 import { SLICE, turn } from '../../runtime/slices.ts';

@@ -187,6 +187,52 @@ test('a rise is told at once, and each receiver hears only of its severities, si
   expect(centre.got.alarms).toMatchObject([{ connection: 'b' }, { connection: 'b', event: 'cleared' }]);
 });
 
+test('a receiver with a match gets its close when its own part is over, and a new opening if that comes back', async () => {
+  const centre = new Centre();
+  centre.add(['a', 'b'].map((id) => ({ id, site: 'nord', labels: { contract: id }, substitute: 'bonn' })));
+  const alerts = [hook('noc', { per: 'incident', match: { labels: { contract: 'a' } } })];
+  const set = (connection: string, text) => centre.real.set({ alarm: 'calls-lost', connection }, text);
+  await centre.open(alerts);
+  set('b', 'this keeps the incident open');
+  await centre.to(300);
+  set('a', 'a call was lost');
+  await centre.to(360);
+  set('a', null);
+  await centre.to(380);
+  expect(centre.story()).toEqual(['opened critical']);
+  await centre.to(400);
+  expect(centre.story()).toEqual(['opened critical', 'closed critical']);
+  expect(centre.got.noc[1]).toMatchObject({ since: "2026-03-01T00:05:00.000Z", text: expect.stringMatching(/^Over after 61 s/) });
+
+  await centre.open(alerts);
+  await centre.to(500);
+  set('a', 'another was lost');
+  await centre.to(510);
+  centre.real.clearWhere(() => true);
+  await centre.to(600);
+  expect(centre.story().slice(2)).toEqual(['opened critical', 'closed critical']);
+  expect(new Set(centre.got.noc.map(({ id }) => id)).size).toBe(4);
+});
+
+test.each([{ per: 'alarm' }, { per: 'incident', match: { site: 'sued' } }])(
+  'a receiver that is changed to %j gets one close, which does not say that the fault is over',
+  async (settings) => {
+    const centre = new Centre();
+    centre.add(['nord', 'sued'].map((site) => ({ id: site, site, substitute: 'bonn' })));
+    await centre.open();
+    centre.real.set({ alarm: 'calls-lost', connection: 'nord' }, 'a call was lost');
+    await centre.to(10);
+    await centre.open([hook('noc', settings)]);
+    await centre.to(20);
+    centre.real.clearWhere(() => true);
+    await centre.to(100);
+    expect(centre.got.noc.filter(({ incident }) => incident)).toMatchObject([
+      { event: 'opened' },
+      { event: 'closed', text: expect.stringContaining('may not be over') },
+    ]);
+  },
+);
+
 test('an acknowledgement that has ended stays ended over a restart, and the alarm is told again', async () => {
   const centre = await new Centre().open([hook('noc')]);
   const lost = { alarm: 'calls-lost', connection: 'koeln' } as const;
