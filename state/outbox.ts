@@ -47,6 +47,14 @@ export function deleteEntries(receiver: string, entries: readonly Entry<object>[
   };
 }
 
+/** Notes on a mail's first entry how many it holds. */
+export function setMailSize(receiver: string, entries: readonly Entry<object>[]): Statement {
+  return {
+    sql: "UPDATE outbox SET notice = json_set(notice, '$.mailSize', ?) WHERE receiver = ? AND seq = ?",
+    params: [entries.length, receiver, entries[0]?.seq ?? 0],
+  };
+}
+
 export function selectEntries<Notice = AnyNotice>(
   receiver: string,
   afterSeq: number,

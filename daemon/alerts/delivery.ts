@@ -1,8 +1,15 @@
 // Works off one receiver's backlog, in order, for as long as it takes.
-import { orderKey, raisedNotice, type AnyNotice } from '../../rules/alerting/notice.ts';
-import { isFailing, nextInPace, retryDelay, type Trouble } from '../../rules/alerting/retries.ts';
+import { orderKey, raisedNotice, sentTogether, type AnyNotice } from '../../rules/alerting/notice.ts';
+import {
+  failedAgain,
+  isFailing,
+  LONGEST_SILENCE_MS,
+  nextInPace,
+  retryDelay,
+  type Trouble,
+} from '../../rules/alerting/retries.ts';
 import { messageOf } from '../../rules/failure.ts';
-import type { Entry } from '../../state/outbox.ts';
+import { setMailSize, type Entry } from '../../state/outbox.ts';
 import type { Timer } from '../runtime/clock.ts';
 import { count } from '../runtime/text.ts';
 import type { ReceiverConfig } from '../config/alerts.ts';
@@ -15,6 +22,7 @@ import type { ReceiverThread } from './receiver-thread.ts';
 import type { OutboxDetails, ReceiverQueue } from './outbox.ts';
 import { RECEIVER_KINDS, type ReceiverTraits } from './receivers/index.ts';
 import type { Outcome, Partly } from './receivers/sender.ts';
+import { committed, within } from './waiting.ts';
 
 type Sender = Pick<ReceiverThread, 'send' | 'close'>;
 type Listener = (notices: readonly AnyNotice[], outcome: Outcome) => void;
@@ -24,8 +32,6 @@ const LOOKAHEAD = 100;
 /** News cuts the wait for a retry down to this. */
 const SHORTEST_RETRY_MS = 200;
 const STOP_WAIT_MS = 1000;
-/** A receiver that keeps a notice waiting this long counts as failing, even if it has not failed. */
-const LONGEST_SILENCE_MS = 45_000;
 
 export class Delivery {
   receiver: ReceiverConfig;
@@ -81,10 +87,7 @@ export class Delivery {
     this.#stopped = true;
     this.#deferred.stop();
     this.#wake();
-    await new Promise<void>((resolve) => {
-      this.#env.clock.after(STOP_WAIT_MS, resolve);
-      void this.#running.then(resolve);
-    });
+    await within(this.#env.clock, STOP_WAIT_MS, this.#running);
     this.#thread.close();
   }
 
@@ -137,7 +140,8 @@ export class Delivery {
   async #attempt(): Promise<Outcome | undefined> {
     const { clock } = this.#env;
     const { batch, refreshEvery } = this.#traits;
-    const entries = forSameRecipients(await this.backlog.peek(batch));
+    const waiting = await this.backlog.peek(batch);
+    const entries = waiting.slice(0, sentTogether(waiting.map(({ notice }) => notice)));
     if (entries.length > 0 && this.#stuck) return this.#stepOver();
 
     const heartbeatDue = refreshEvery !== undefined && this.#refreshAt <= clock.now();
@@ -203,6 +207,10 @@ export class Delivery {
 
   /** The entries that the receiver takes leave the backlog. */
   async #deliver(entries: readonly Entry[]): Promise<Outcome> {
+    if (this.receiver.kind === 'email') {
+      this.#env.store.write(setMailSize(this.receiver.name, entries));
+      await committed(this.#env);
+    }
     const { taken, outcome } = await this.#send(entries.map(({ notice }) => notice));
     if (taken === 0) return outcome;
     this.backlog.remove(entries.slice(0, taken));
@@ -266,7 +274,7 @@ export class Delivery {
       );
     }
     if (!this.#trouble) log.warn({ receiver: name }, `delivery failed and will be tried again: ${problem}`);
-    this.#trouble = { since: this.#trouble?.since ?? clock.now(), attempts: (this.#trouble?.attempts ?? 0) + 1 };
+    this.#trouble = failedAgain(this.#trouble, clock.now());
     // The receiver may come back having forgotten everything.
     this.#refreshAt = -Infinity;
     const pause = outcome.kind === 'failed' ? (outcome.retryAfter ?? 0) : 0;
@@ -275,11 +283,4 @@ export class Delivery {
     this.#stuck = kind === 'rejected';
     this.#failing(problem);
   }
-}
-
-/** The first entries, as far as they can share a mail. */
-function forSameRecipients(entries: readonly Entry[]): readonly Entry[] {
-  const first = entries[0]?.notice.recipients?.join();
-  const other = entries.findIndex(({ notice }) => notice.recipients?.join() !== first);
-  return other < 0 ? entries : entries.slice(0, other);
 }

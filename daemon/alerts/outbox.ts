@@ -14,12 +14,7 @@ import type { Env } from '../journal/env.ts';
 import { Backlog, PAGE } from './backlog.ts';
 import { RECEIVER_KINDS } from './receivers/index.ts';
 import { engineBoots } from './snmp-boots.ts';
-
-/**
- * A notice waits for its commit, or a crash could make us tell the same thing under a new id. It waits no longer than
- * this, as an alarm matters more than its record (TR Notruf 6.2).
- */
-const COMMIT_WAIT_MS = 200;
+import { COMMIT_WAIT_MS } from './waiting.ts';
 
 export interface OutboxDetails {
   'receiver-configured': Hearing;
@@ -123,6 +118,7 @@ export class Outbox {
     queueMicrotask(() => void this.#releaseOnCommit());
   }
 
+  /** A notice waits for its commit, or a crash could make us tell the same thing under a new id. */
   async #releaseOnCommit(): Promise<void> {
     const { clock, store } = this.#env;
     const seq = this.#seq;

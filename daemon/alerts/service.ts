@@ -10,7 +10,7 @@ import { ReceiverThread } from './receiver-thread.ts';
 import { Delivery } from './delivery.ts';
 import type { Incidents } from './incidents/incidents.ts';
 import { closedIncidents, incidentJson } from './incidents/json.ts';
-import { clearEndedRequests } from './requested-redirects.ts';
+import { followRequests } from './requested-redirects.ts';
 import { sendTestAlarm } from './test-alarm.ts';
 
 export interface ReceiverStatus {
@@ -30,7 +30,7 @@ export interface AlertsStatus {
 interface Alerting {
   readonly alarms: Alarms;
   readonly incidents: Incidents;
-  readonly fleet: Parameters<typeof clearEndedRequests>[1]['fleet'];
+  readonly fleet: Parameters<typeof followRequests>[1]['fleet'];
   readonly control: ControlServer;
 }
 
@@ -51,7 +51,7 @@ export function startAlerts(env: Env, { alarms, incidents, fleet, control }: Ale
   // A test alarm from before a restart has lost the timer that ends it.
   alarms.clearWhere(({ alarm }) => alarm === 'test');
   configure();
-  const unfollow = clearEndedRequests(env, { alarms, fleet });
+  const unfollow = followRequests(env, { alarms, fleet });
   incidents.start();
 
   const by = z.string();

@@ -1,14 +1,16 @@
 // The outbox's notices to contacts. Each address has a queue of its own, so none holds up another.
-import { deferralDelay, isFailing, nextInPace, retryDelay, type Trouble } from '../../rules/alerting/retries.ts';
+import { deferralDelay, failedAgain, isFailing, LONGEST_SILENCE_MS } from '../../rules/alerting/retries.ts';
+import { nextInPace, retryDelay, type Trouble } from '../../rules/alerting/retries.ts';
 import { recordOf, type ContactDetails, type ContactNotice } from '../../rules/notices/record.ts';
-import { waitForTurn } from '../../rules/notices/sharing.ts';
-import { deleteEntries, insertEntry, selectEntries, type Entry } from '../../state/outbox.ts';
+import { waitForTurn, type Sharing } from '../../rules/notices/sharing.ts';
+import { deleteEntries, insertEntry, selectEntries, setMailSize, type Entry } from '../../state/outbox.ts';
 import type { Query } from '../../state/storage/statement.ts';
 import type { Alarms } from '../alerts/alarms.ts';
 import type { Outcome } from '../alerts/receivers/sender.ts';
+import { committed, within } from '../alerts/waiting.ts';
 import type { Env } from '../journal/env.ts';
 import type { Timer } from '../runtime/clock.ts';
-import type { MailResult, MailThread, Sharing } from './mail-thread.ts';
+import type { MailResult, MailThread } from './mail-thread.ts';
 
 /** Its name in the outbox, which no receiver can have. */
 const RECEIVER = '(contacts)';
@@ -19,9 +21,7 @@ const PACE = { burst: 3, spacing: 20_000 };
 const LONGEST_RETRY_MS = 30_000;
 /** After a failure nobody is tried for this long, so that a server that is down is not tried once for each address. */
 const PAUSE_MS = 500;
-const COMMIT_WAIT_MS = 200;
 const LOOK_AGAIN_MS = 2000;
-const LONGEST_SILENCE_MS = 45_000;
 const STOP_WAIT_MS = 3000;
 
 interface Waiting extends Entry<ContactNotice> {
@@ -105,7 +105,7 @@ export class ContactOutbox {
   async stop(): Promise<void> {
     this.#state = 'stopping';
     this.#timer?.cancel();
-    await this.#within(STOP_WAIT_MS, Promise.all(this.#sending.values()));
+    await within(this.#env.clock, STOP_WAIT_MS, Promise.all(this.#sending.values()));
     this.#state = 'stopped';
   }
 
@@ -118,23 +118,13 @@ export class ContactOutbox {
     this.size++;
   }
 
-  #within(limit: number, work: Promise<unknown>): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = this.#env.clock.after(limit, resolve);
-      const done = (): void => {
-        timer.cancel();
-        resolve();
-      };
-      work.then(done, done);
-    });
-  }
-
   async #send(queue: Queue, queuedBy: number, sharing: Sharing | undefined): Promise<void> {
     const { clock, store } = this.#env;
-    // A notice that left before its commit would be made again after a crash.
     const entries = queue.entries.slice(0, NOTICES_IN_A_MAIL);
-    await this.#within(COMMIT_WAIT_MS, store.synced());
-    const due = Math.max(1, entries.filter(({ queuedAt }) => queuedAt <= queuedBy).length);
+    const waited = Math.max(1, entries.filter(({ queuedAt }) => queuedAt <= queuedBy).length);
+    const due = Math.min(waited, entries[0]?.notice.mailSize ?? Infinity);
+    store.write(setMailSize(RECEIVER, entries.slice(0, due)));
+    await committed(this.#env);
     const notices = entries.map(({ notice }) => notice);
     const silence = clock.after(LONGEST_SILENCE_MS, () => this.#failing(`no result in ${LONGEST_SILENCE_MS / 1000} s`));
     const result = await this.#parts.thread().send({ recipient: queue.recipient, notices, due, sharing });
@@ -171,7 +161,7 @@ export class ContactOutbox {
     const ageOf = ({ at }: ContactNotice): number => this.#env.clock.utc() - at;
     const expired = queue.entries.flatMap(({ notice }) => (deferralDelay(ageOf(notice)) ? [] : [notice.id]));
     for (const notice of this.#remove(queue, expired)) this.#record(notice, id, `not taken in four days: ${problem}`);
-    queue.trouble = again(queue.trouble, now);
+    queue.trouble = failedAgain(queue.trouble, now);
     queue.earliest = now + retryDelay(queue.trouble, LONGEST_RETRY_MS);
     // An address that is put off for long is as untold as one that is refused.
     if (!this.#trouble && now - queue.trouble.since >= LONGEST_SILENCE_MS) this.#refused(queue, problem);
@@ -186,7 +176,7 @@ export class ContactOutbox {
       this.#trouble = undefined;
       return this.#failing(null);
     }
-    this.#trouble = again(this.#trouble, now);
+    this.#trouble = failedAgain(this.#trouble, now);
     this.#pausedUntil = now + PAUSE_MS;
     if (isFailing(this.#trouble, now)) this.#failing(outcome.problem);
   }
@@ -227,8 +217,4 @@ export class ContactOutbox {
     const text = problem === null ? null : `answering points get no notices; ring those that have a fault: ${problem}`;
     if (this.#state === 'running') this.#parts.alarms.set({ alarm: 'notices-failing' }, text);
   }
-}
-
-function again(trouble: Trouble | undefined, now: number): Trouble {
-  return { since: trouble?.since ?? now, attempts: (trouble?.attempts ?? 0) + 1 };
 }

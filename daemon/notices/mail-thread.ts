@@ -1,5 +1,6 @@
 import type { Sender } from '../../rules/notices/letter.ts';
 import type { ContactNotice } from '../../rules/notices/record.ts';
+import type { Sharing } from '../../rules/notices/sharing.ts';
 import type { Outcome } from '../alerts/receivers/sender.ts';
 import type { ReceiverOf } from '../config/alerts.ts';
 import { startThread, type Thread } from '../runtime/thread.ts';
@@ -8,14 +9,6 @@ export interface MailSetup {
   readonly carrier: ReceiverOf<'email'>;
   readonly sender: Sender;
   readonly stateDir: string;
-}
-
-/** This node's place in a cluster; see rules/notices/sharing.ts. */
-export interface Sharing {
-  readonly turn: number;
-  readonly lag: number;
-  /** The other nodes that are present. */
-  readonly present: readonly string[];
 }
 
 export interface MailOrder {

@@ -1,13 +1,13 @@
 // The thread behind `MailThread`. It words and sends several mails at once, and reads the other nodes' records.
 import { letterOf } from '../../rules/notices/letter.ts';
-import { needless, toldByAnother, waitForSilence, type Accepted } from '../../rules/notices/sharing.ts';
+import { needless, toldByAnother, waitForSilence, type Accepted, type Sharing } from '../../rules/notices/sharing.ts';
 import type { ContactNotice } from '../../rules/notices/record.ts';
 import { DAY_MS } from '../../rules/time-units.ts';
 import { readAccepted } from '../../state/notices.ts';
 import { outcomeOf } from '../alerts/attempt.ts';
 import { mailer, mailId } from '../alerts/receivers/email.ts';
 import { serveThread } from '../runtime/thread.ts';
-import type { MailOrder, MailResult, MailSetup, Numbered, Sharing } from './mail-thread.ts';
+import type { MailOrder, MailResult, MailSetup, Numbered } from './mail-thread.ts';
 
 const READ_EVERY_MS = 500;
 const READ_BACK_MS = 7 * DAY_MS;

@@ -2,26 +2,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import { longestLag } from '../../rules/cluster/agreement.ts';
 import type { JournalEvent } from '../../rules/monitoring/changes.ts';
+import { sharingOf, type Membership, type Sharing } from '../../rules/notices/sharing.ts';
 import { selectEvents, selectLatestEvents } from '../../state/events.ts';
 import type { Alarms } from '../alerts/alarms.ts';
 import type { Env } from '../journal/env.ts';
 import type { Fleet } from '../monitor/fleet.ts';
 import { Announcer, type PreparedEvent } from './announcer.ts';
 import { ContactOutbox, selectWaitingNotices } from './contact-outbox.ts';
-import { MailThread, type MailSetup, type Sharing } from './mail-thread.ts';
+import { MailThread, type MailSetup } from './mail-thread.ts';
 
 /** The cluster, as far as notices need it. */
 export interface NoticeCluster {
   readonly caughtUp: boolean;
   follow(follower: () => void): () => void;
-  status(): {
-    readonly cluster: {
-      readonly node: string;
-      readonly role: 'leader' | 'follower' | 'alone';
-      readonly leader: string | null;
-      readonly nodes: readonly { readonly node: string; readonly present: boolean }[];
-    };
-  };
+  status(): { readonly cluster: Membership };
 }
 
 export interface NoticeParts {
@@ -53,7 +47,8 @@ export async function openNotices(
     return [[], [], []] as const;
   });
   let thread = new MailThread(setup);
-  const sharing = (): Sharing | undefined => cluster && sharingOf(cluster, longestLag(env.config().timings));
+  const sharing = (): Sharing | undefined =>
+    cluster && sharingOf(cluster.status().cluster, cluster.caughtUp, longestLag(env.config().timings));
   const outbox = new ContactOutbox(env, { alarms, thread: () => thread, sharing }, waiting);
   const distrusted = (): boolean => fleet.cutOff && cluster?.status().cluster.role === 'follower';
   const announcer = new Announcer(env, { fleet, outbox, distrusted }, [...prepared, ...windows]);
@@ -85,12 +80,4 @@ export async function openNotices(
       thread.close();
     },
   };
-}
-
-/** The leader comes first, and then the others by name. A node without etcd waits for nobody. */
-function sharingOf(cluster: NoticeCluster, lag: number): Sharing {
-  const { node, role, leader, nodes } = cluster.status().cluster;
-  const present = nodes.flatMap((each) => (each.present ? [each.node] : []));
-  if (role === 'alone' || (role === 'leader' && cluster.caughtUp)) return { turn: 0, lag, present };
-  return { turn: 1 + present.filter((each) => each !== leader && each < node).length, lag, present };
 }

@@ -42,10 +42,26 @@ export interface CheckpointNotice extends Pick<Notice, 'id' | 'at' | 'text' | 'n
   readonly checkpoint: object;
 }
 
-export type AnyNotice = (Notice | IncidentNotice | CheckpointNotice) & {
-  /** A mail for these addresses only, in place of the receiver's own. */
-  readonly recipients?: readonly string[];
-};
+export interface Mailed {
+  /**
+   * It began a mail of so many notices that was under way at a stop or a crash. The mail is sent again without later
+   * news, and so has the same Message-ID: a server that drops it as a copy drops nothing new.
+   */
+  readonly mailSize?: number;
+}
+
+export type AnyNotice = (Notice | IncidentNotice | CheckpointNotice) &
+  Mailed & {
+    /** A mail for these addresses only, in place of the receiver's own. */
+    readonly recipients?: readonly string[];
+  };
+
+/** How many of the waiting notices, oldest first, can leave together. */
+export function sentTogether(notices: readonly AnyNotice[]): number {
+  const [first] = notices;
+  const other = notices.findIndex(({ recipients }) => recipients?.join() !== first?.recipients?.join());
+  return Math.min(other < 0 ? notices.length : other, first?.mailSize ?? Infinity);
+}
 
 /** Notices with the same key must reach a receiver in their order. */
 export function orderKey(notice: AnyNotice): string {

@@ -1,5 +1,6 @@
 // Where calls go, in words. A daemon that only watches does not know that, and so says where they should go.
 import type { Redirect, Route } from '../routing/route.ts';
+import { localTime } from '../time.ts';
 
 export const NOT_REDIRECTING = 'notrufd only watches, and does not redirect calls itself.';
 
@@ -22,4 +23,17 @@ export function redirectCause(redirect: Redirect | null, lastResort: Route['last
 /** The text of `request-overridden`. */
 export function overriddenText(id: string, to: string, watchesOnly = false): string {
   return `calls of ${id} ${verbs(watchesOnly).go} to ${to} in spite of its request for a redirect: no substitute is usable`;
+}
+
+/** The text of `redirect-requested`. `to` is null if no other target takes the calls. */
+export function requestedText(
+  id: string,
+  to: string | null,
+  { by, reason, until }: { by: string; reason: string; until: number | null },
+  zone: string,
+  watchesOnly: boolean,
+): string {
+  const where = to === null ? 'cannot be redirected' : `${verbs(watchesOnly).go} to ${to}`;
+  const end = until === null ? 'it is switched off' : localTime(until, zone);
+  return `calls of ${id} ${where} at the request of ${by}, until ${end}: ${reason}`;
 }

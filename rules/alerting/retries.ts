@@ -11,6 +11,13 @@ const FIRST_RETRY_MS = 500;
 /** A receiver that is only restarting raises no alarm. */
 const FAILING = { afterMs: 3000, attempts: 3 };
 
+/** One that keeps a notice waiting this long counts as failing, even if it has not failed. */
+export const LONGEST_SILENCE_MS = 45_000;
+
+export function failedAgain(trouble: Trouble | undefined, now: number): Trouble {
+  return { since: trouble?.since ?? now, attempts: (trouble?.attempts ?? 0) + 1 };
+}
+
 export function retryDelay({ attempts }: Trouble, longest: number): number {
   return Math.min(FIRST_RETRY_MS * 2 ** (attempts - 1), longest);
 }

@@ -3,7 +3,7 @@ import { HOUR_MS, MINUTE_MS } from '../time-units.ts';
 import { takerKey, type Cause, type News, type Taker } from './record.ts';
 
 /** 47 CFR 4.9. */
-export const FOLLOW_UP_MS = 2 * HOUR_MS;
+const FOLLOW_UP_MS = 2 * HOUR_MS;
 /** From the third fault or change in an hour, good news waits. News that nobody takes the calls never does. */
 export const UNSTEADY = { times: 3, within: HOUR_MS, holdFor: 30 * MINUTE_MS };
 

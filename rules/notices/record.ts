@@ -1,4 +1,5 @@
 // What an answering point is told (NotrufV section 5, numbers 3 and 4), as the outbox and the journal hold it.
+import type { Mailed } from '../alerting/notice.ts';
 import type { EventOf } from '../monitoring/changes.ts';
 
 /** Who takes a connection's calls. */
@@ -27,7 +28,7 @@ export interface News {
 }
 
 /** News for one address. This is the outbox's stored form: members may only be added. */
-export interface ContactNotice extends News {
+export interface ContactNotice extends News, Mailed {
   readonly id: string;
   readonly at: number;
   readonly connection: string;

@@ -14,7 +14,29 @@ export interface Accepted extends ContactNotified {
   readonly node: string | null;
 }
 
-/** `turn` is 0 for the node that sends first. `lag` is how much later another node may see the same change. */
+export interface Membership {
+  readonly node: string;
+  readonly role: 'leader' | 'follower' | 'alone';
+  readonly leader: string | null;
+  readonly nodes: readonly { readonly node: string; readonly present: boolean }[];
+}
+
+export interface Sharing {
+  /** 0 for the node that sends first. */
+  readonly turn: number;
+  /** How much later another node may see the same change. */
+  readonly lag: number;
+  /** The other nodes that are present. */
+  readonly present: readonly string[];
+}
+
+/** The leader comes first, and then the others by name. A node without etcd waits for nobody. */
+export function sharingOf({ node, role, leader, nodes }: Membership, caughtUp: boolean, lag: number): Sharing {
+  const present = nodes.flatMap((each) => (each.present ? [each.node] : []));
+  if (role === 'alone' || (role === 'leader' && caughtUp)) return { turn: 0, lag, present };
+  return { turn: 1 + present.filter((each) => each !== leader && each < node).length, lag, present };
+}
+
 export function waitForTurn(turn: number, lag: number): number {
   return turn === 0 ? 0 : lag + turn * TURN_MS;
 }

@@ -70,13 +70,8 @@ function openSession(
 /** RFC 3411 section 5, format 4: the enterprise number and a text. No two nodes may share an engine's id. */
 function engineId({ engineId, enterprise }: Config, { node }: Origin): string {
   const name = node === undefined ? 'notrufd' : `notrufd-${node}`;
-  const fits = Buffer.byteLength(name) <= MAX_ENGINE_TEXT;
-  const text = fits
-    ? name
-    : `notrufd-${createHash('sha256')
-        .update(node ?? '')
-        .digest('hex')
-        .slice(0, 16)}`;
+  const hash = createHash('sha256').update(node ?? '');
+  const text = Buffer.byteLength(name) <= MAX_ENGINE_TEXT ? name : `notrufd-${hash.digest('hex').slice(0, 16)}`;
   return engineId ?? `${(2 ** 31 + enterprise).toString(16)}04${Buffer.from(text).toString('hex')}`;
 }
 

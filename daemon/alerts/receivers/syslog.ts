@@ -21,6 +21,7 @@ const LEVELS: Readonly<Record<Severity, number>> = { critical: 1, major: 2, mino
 const NOTICE = 5;
 /** RFC 5424 section 6.1: what every receiver should take. */
 const MAX_MESSAGE = 2048;
+const PARAMETERS = ['id', 'event', 'severity', 'alarmId', 'incident', 'connection', 'subject', 'site', 'node'];
 const MAX_PARAMETER = 100;
 /** How long we listen for an ICMP error, or for a server to refuse what it was sent. */
 const REFUSAL_WAIT_MS = { udp: 20, stream: 1000 };
@@ -33,7 +34,7 @@ export function sender(config: Config): Send {
   };
 }
 
-export function syslogMessage(notice: AnyNotice, { facility, enterprise }: Config): Buffer {
+function syslogMessage(notice: AnyNotice, { facility, enterprise }: Config): Buffer {
   const { topic, severity, state, lines } = worded(notice);
   const priority = SYSLOG_FACILITIES[facility] * 8 + (severity === undefined ? NOTICE : LEVELS[severity]);
   const host =
@@ -41,22 +42,11 @@ export function syslogMessage(notice: AnyNotice, { facility, enterprise }: Confi
       .replace(/[^!-~]/g, '')
       .slice(0, 255) || '-';
   const named = notice as Partial<Record<string, string | null>> & AnyNotice;
-  const parameters = [
-    'id',
-    'event',
-    'severity',
-    'alarmId',
-    'incident',
-    'connection',
-    'subject',
-    'site',
-    'node',
-  ].flatMap((name) => {
+  const parameters = PARAMETERS.flatMap((name) => {
     const value = named[name];
     if (typeof value !== 'string') return [];
-    return ` ${name}="${utf8(printable(value), MAX_PARAMETER)
-      .toString()
-      .replace(/["\\\]]/g, '\\$&')}"`;
+    const shown = utf8(printable(value), MAX_PARAMETER).toString();
+    return ` ${name}="${shown.replace(/["\\\]]/g, '\\$&')}"`;
   });
   const head = `<${priority}>1 ${notice.at} ${host} notrufd ${process.pid} ${topic}`;
   return utf8(`${head} [notrufd@${enterprise}${parameters.join('')}] \ufeff${state}: ${lines.join(' ')}`, MAX_MESSAGE);

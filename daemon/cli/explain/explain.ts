@@ -69,7 +69,7 @@ export function offlineRouter(
   const log = pino({ level: 'silent' });
   const store = { write: nothing, writeBulk: () => true, synced: () => Promise.resolve() };
   const journal = new Journal(store, clock, log);
-  const alarms = { set: nothing, clearWhere: nothing };
+  const alarms = { set: nothing, clearWhere: nothing, of: nothing };
   const schedule = scheduleAt({ clock, journal }, recorded.windows ?? []);
   const fleet = new Fleet({ clock, journal, alarms, schedule }, recorded.connections);
   fleet.configure(config);

@@ -175,6 +175,22 @@ test('a mass failure makes few mails', async () => {
   expect(rig.far().messages).toHaveLength(13);
 });
 
+test('a mail that was under way at a kill goes again with the same notices, and later ones follow it', async () => {
+  const rig = new Rig({
+    alerts: [{ kind: 'email', name: 'noc', host: 'localhost', from: 'a@x.test', to: 'b@x.test' }],
+  });
+  rig.far().answer = () => DOWN;
+  raise(rig, ['a', 'b']);
+  await rig.clock.run(50);
+  raise(rig, ['c']);
+  await rig.clock.run(50);
+  expect(rig.far().attempts).toBe(1);
+  rig.far().answer = () => TAKEN;
+  rig.restart();
+  await rig.clock.run(MINUTE);
+  expect(rig.far().messages.map((mail) => mail.map(({ connection }) => connection))).toEqual([['a', 'b'], ['c']]);
+});
+
 test('a clear never overtakes its raise, nor a raise the clear before it, whenever the receiver is mended', async () => {
   for (let refusals = 4; refusals < 14; refusals++) {
     const rig = new Rig();

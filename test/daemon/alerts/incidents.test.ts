@@ -4,6 +4,7 @@ import { Alarms } from '../../../daemon/alerts/alarms.ts';
 import { Delivery } from '../../../daemon/alerts/delivery.ts';
 import { MEMBERS_AT_ONCE } from '../../../daemon/alerts/incidents/incident.ts';
 import { Incidents } from '../../../daemon/alerts/incidents/incidents.ts';
+import { followRequests, raiseRequested } from '../../../daemon/alerts/requested-redirects.ts';
 import type { IncidentNotice } from '../../../rules/alerting/notice.ts';
 import { coveredBy, sharedCause, type Page } from '../../../rules/cluster/paging.ts';
 import { selectEvents } from '../../../state/events.ts';
@@ -202,7 +203,10 @@ test('a receiver with a match gets its close when its own part is over, and a ne
   expect(centre.story()).toEqual(['opened critical']);
   await centre.to(400);
   expect(centre.story()).toEqual(['opened critical', 'closed critical']);
-  expect(centre.got.noc[1]).toMatchObject({ since: "2026-03-01T00:05:00.000Z", text: expect.stringMatching(/^Over after 61 s/) });
+  expect(centre.got.noc[1]).toMatchObject({
+    since: '2026-03-01T00:05:00.000Z',
+    text: expect.stringMatching(/^Over after 61 s/),
+  });
 
   await centre.open(alerts);
   await centre.to(500);
@@ -232,6 +236,24 @@ test.each([{ per: 'alarm' }, { per: 'incident', match: { site: 'sued' } }])(
     ]);
   },
 );
+
+test('the alarm of a requested redirect does not go on naming a substitute that has failed', async () => {
+  const centre = new Centre();
+  centre.add([{ id: 'a', substitute: 'b' }]);
+  const substitute = centre.add([{ id: 'b', name: 'Brühl' }]);
+  const { env, real: alarms, fleet, requests } = await centre.open();
+  followRequests(env, { alarms, fleet });
+  const text = () => alarms.of({ alarm: 'redirect-requested', connection: 'a' })?.text;
+  void requests.on('a', { by: 'lst', reason: 'fire' }, null);
+  raiseRequested(env, alarms, fleet.connection('a'));
+  expect(text()).toBe('calls of a go to Brühl at the request of lst, until it is switched off: fire');
+  substitute(false);
+  await centre.to(100);
+  expect(text()).toMatch(/^calls of a cannot be redirected/);
+  void requests.off('a', { by: 'lst' });
+  await centre.to(101);
+  expect(text()).toBeUndefined();
+});
 
 test('an acknowledgement that has ended stays ended over a restart, and the alarm is told again', async () => {
   const centre = await new Centre().open([hook('noc')]);
