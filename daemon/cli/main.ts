@@ -3,9 +3,9 @@ import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
 import { holdHeap } from '../runtime/heap.ts';
 import { VERSION } from '../runtime/version.ts';
 import { printable } from '../runtime/text.ts';
+import { loadCommands } from './load-commands.ts';
 
 if (process.argv[2] === 'run') holdHeap();
-const { COMMANDS } = await import('./commands/index.ts');
 
 process.stdout.on('error', (error) => {
   // As in `notrufd events | head`.
@@ -34,7 +34,7 @@ const program = new Command('notrufd')
   .description('Watches emergency call connections by TR Notruf annex N6, and redirects their calls when they fail.')
   .version(VERSION)
   .showHelpAfterError('(add --help for usage)');
-for (const register of COMMANDS) register(program);
+await loadCommands(program, process.argv[2]);
 
 try {
   await program.parseAsync();

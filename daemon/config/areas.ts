@@ -2,12 +2,13 @@
 import { extname } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import type { z } from 'zod';
+import { suggest } from '../../rules/suggest.ts';
 import { messageOf } from '../../rules/failure.ts';
 import { PLACE_MEMBERS } from '../../rules/location/place-keys.ts';
 import { serviceUrn } from '../../rules/location/services.ts';
 import { parseTime } from '../../rules/time.ts';
 import type { KeyPath } from './document.ts';
-import { duration, field, integer, list, path, section, suggest, text } from './fields.ts';
+import { duration, field, integer, list, path, section, text } from './fields.ts';
 import type { Findings } from './findings.ts';
 import type { SipConfig } from './sip.ts';
 import { tlsFileFields, type GivenTlsFiles } from './tls.ts';

@@ -16,9 +16,9 @@ import { connectionTablesSection } from './connection-tables.ts';
 import { connectionsSection, resolveConnections, resolveDestination } from './connections.ts';
 import { checkEngine, engineFields } from './engine.ts';
 import { checkFarEnds } from './far-ends.ts';
-import { oneOf, section, sipUri } from './fields.ts';
+import { oneOf, path, section, sipUri, timeZone } from './fields.ts';
 import type { Findings } from './findings.ts';
-import { locationFields } from './location.ts';
+import { DEFAULT_STATE_DIR, PROFILE_NAMES } from './location.ts';
 import { checkTransport, transportFields } from './transport.ts';
 import { checkPolicies, policiesFields } from './policies.ts';
 import { resolveSip, sipSection } from './sip.ts';
@@ -30,7 +30,9 @@ import { checkTraffic, trafficFields } from './traffic.ts';
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type
 export function configSchema(dir: string) {
   return section({
-    ...locationFields(dir),
+    profile: oneOf(PROFILE_NAMES),
+    stateDir: path(dir).default(DEFAULT_STATE_DIR),
+    timeZone: timeZone.optional(),
     logLevel: oneOf(['debug', 'info', 'warn', 'error']).default('info'),
     sip: sipSection(dir),
     timings: timingsSection.optional(),

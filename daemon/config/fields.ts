@@ -1,14 +1,12 @@
 // The kinds of value that a configuration has. Every scalar but true and false arrives as text (see document.ts).
 import { isIP } from 'node:net';
-import { resolve } from 'node:path';
-import { closest, distance } from 'fastest-levenshtein';
-import { IANAZone } from 'luxon';
 import { z } from 'zod';
 import { messageOf } from '../../rules/failure.ts';
 import { formatDuration, parseDuration } from '../../rules/time.ts';
 import { parseUri, transportOf, type SipUri } from '../sip/uri.ts';
 import type { Subnet } from '../runtime/subnets.ts';
 import { MB, readTextFile } from '../runtime/text-file.ts';
+import { choiceOf, pathFrom, readValue, zoneOf } from './values.ts';
 
 const MAX_COLUMN = 10_000;
 /** Of a certificate, a key or a list of authorities. */
@@ -17,7 +15,7 @@ const MAX_FILE_BYTES = 4 * MB;
 /** A field read from text. `hint` says what it takes, as in "must be ...". */
 export function field<T>(hint: string, read: (text: string) => T | undefined): z.ZodType<T> {
   return z.unknown().transform((input, context) => {
-    const value = typeof input === 'string' ? read(input.trim()) : undefined;
+    const value = readValue(input, read);
     if (value !== undefined) return value;
     const found = input === undefined ? 'is missing; it' : typeof input === 'string' ? `is "${input}", but` : '';
     context.addIssue({ code: 'custom', message: `${found} must be ${hint}`.trim() });
@@ -41,22 +39,10 @@ export function list<T>(item: z.ZodType<T>): z.ZodDefault<z.ZodType<T[]>> {
   return z.preprocess((input) => (Array.isArray(input) ? (input as unknown[]) : [input]), z.array(item)).default([]);
 }
 
-/** The fix for a name that is not among `known`. */
-export function suggest(name: string, known: readonly string[]): string {
-  if (known.length === 0) return 'there is none to choose from';
-  name = name.slice(0, 200);
-  const lower = known.map((each) => each.toLowerCase());
-  const nearest = closest(name.toLowerCase(), lower);
-  if (distance(name.toLowerCase(), nearest) <= Math.max(2, name.length / 3)) {
-    return `did you mean "${known[lower.indexOf(nearest)] ?? ''}"?`;
-  }
-  return `use one of: ${known.slice(0, 24).join(', ')}${known.length > 24 ? ', ...' : ''}`;
-}
+export { suggest } from '../../rules/suggest.ts';
 
 export function oneOf<const Choice extends string>(choices: readonly Choice[]): z.ZodType<Choice> {
-  return field(`one of: ${choices.join(', ')}`, (text) =>
-    choices.find((choice) => choice.toLowerCase() === text.toLowerCase()),
-  );
+  return field(`one of: ${choices.join(', ')}`, (text) => choiceOf(choices, text));
 }
 
 export const text = field('some text', (value) => value || undefined);
@@ -86,9 +72,7 @@ export function duration(least: number, most: number): z.ZodType<number> {
   });
 }
 
-export const timeZone = field('a time zone such as Europe/Berlin or UTC', (value) =>
-  IANAZone.isValidZone(value) ? value : undefined,
-);
+export const timeZone = field('a time zone such as Europe/Berlin or UTC', zoneOf);
 
 export const ipAddress = field('an IP address', (value) =>
   isIP(value) === 0 ? undefined : parseUri(`sip:${isIP(value) === 6 ? `[${value}]` : value}`)?.host,
@@ -126,7 +110,7 @@ export const rerouteOnField: z.ZodType<string[]> = list(
 
 /** A path relative to `dir`, the configuration file's folder. */
 export function path(dir: string): z.ZodType<string> {
-  return field('a path', (value) => (value === '' ? undefined : resolve(dir, value)));
+  return field('a path', (value) => pathFrom(dir, value));
 }
 
 /** The text of the file named. */

@@ -1,7 +1,8 @@
 // `http.signIn`: people whom a reverse proxy has signed in. The defaults are the headers of oauth2-proxy.
 import type { z } from 'zod';
+import { suggest } from '../../rules/suggest.ts';
 import type { Subnet } from '../runtime/subnets.ts';
-import { field, identifier, list, oneOf, section, suggest, text } from './fields.ts';
+import { field, identifier, list, oneOf, section, text } from './fields.ts';
 import type { Findings } from './findings.ts';
 
 /** A person in several groups has the first of these roles that any of them gives. */

@@ -1,10 +1,11 @@
 // The `switches` section: other people's equipment that is to follow our redirects.
 import { z } from 'zod';
+import { suggest } from '../../rules/suggest.ts';
 import type { ClusterConfig } from './cluster.ts';
 import { checkCommand, commandFields } from './command.ts';
 import type { ConnectionConfig } from './connections.ts';
 import type { KeyPath } from './document.ts';
-import { duration, field, flag, identifier, integer, list, section, suggest } from './fields.ts';
+import { duration, field, flag, identifier, integer, list, section } from './fields.ts';
 import type { Findings } from './findings.ts';
 
 const URL_HINT = 'must be a URL without user or password, such as http://127.0.0.1:5071/RPC';

@@ -1,6 +1,6 @@
 // The names in this build that users can script against, in the form of interface.txt.
 import { Command } from 'commander';
-import { COMMANDS } from '../../daemon/cli/commands/index.ts';
+import { loadCommands } from '../../daemon/cli/load-commands.ts';
 import { configSchema } from '../../daemon/config/config.ts';
 import { ALARM_SEVERITIES } from '../../rules/monitoring/alarms.ts';
 import { httpPair } from '../support/http.ts';
@@ -50,7 +50,7 @@ async function httpNames() {
 
 export async function interfaceNames() {
   const program = new Command('notrufd');
-  for (const register of COMMANDS) register(program);
+  await loadCommands(program);
   return [
     ...program.commands.flatMap((command) => commandNames(command, 'command')),
     ...keysOf(configSchema('.'), '').map((key) => `key ${key.slice(1)}`),
