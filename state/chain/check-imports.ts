@@ -1,8 +1,9 @@
 // Compares the imports with what was sealed of them.
 import type { Database } from 'better-sqlite3';
 import type { Span } from '../../rules/reports/intervals.ts';
+import { Checksums, strideOf } from './checksums.ts';
 import { timeText, type Findings } from './findings.ts';
-import { Checksums, columnsOf, digestPart, IMPORT_PARTS, timeOfRow, type ImportPart } from './imports.ts';
+import { columnsOf, digestPart, IMPORT_PARTS, timeOfRow, type ImportPart } from './imports.ts';
 import type { SealedImport, SealedTable } from './links.ts';
 
 /** By their numbers. `link` is the last that concerns the import. */
@@ -64,15 +65,17 @@ function checkPart(
   const columns = sealed.columns.filter((column) => present.includes(column));
   const { digest, count } = digestPart(db, part, entry, columns);
   if (digest === sealed.digest) return;
-  const checksums = new Checksums();
-  digestPart(db, part, entry, columns, checksums);
   const marks = readMarks(db, entry.link, part);
+  const stride = strideOf(marks, sealed.count);
+  const checksums = new Checksums(Infinity, stride);
+  digestPart(db, part, entry, columns, checksums);
   const differing = checksums.bytes.findIndex((byte, place) => byte !== marks[place]);
-  const index = differing < 0 ? count : Math.floor(differing / 2);
+  const index = differing < 0 ? count : Math.floor(differing / 2) * stride;
   const at = timeOfRow(db, part, entry, index);
   const what = count === sealed.count ? 'changed' : count < sealed.count ? 'deleted' : 'inserted';
-  const when = at === null ? '' : `, ${what === 'deleted' ? 'before that ' : ''}of ${timeText(at)},`;
-  const row = part === 'imports' ? 'its entry' : `${ROW_NAMES[part]} ${index + 1} of ${sealed.count}${when}`;
+  const when = at === null ? '' : `, ${what === 'deleted' && stride === 1 ? 'before that ' : ''}of ${timeText(at)},`;
+  const near = stride > 1 ? ` or one of the next ${stride - 1}` : '';
+  const row = part === 'imports' ? 'its entry' : `${ROW_NAMES[part]} ${index + 1} of ${sealed.count}${when}${near}`;
   findings.add(entry.link, part, at, `import ${entry.id}: ${row} was ${what}`);
 }
 

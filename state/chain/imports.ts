@@ -1,7 +1,7 @@
 // An import is sealed by one link when it lands, and by another when it is undone.
 import { createHash } from 'node:crypto';
-import { crc32 } from 'node:zlib';
 import type { Database } from 'better-sqlite3';
+import { Checksums } from './checksums.ts';
 import { appendLink, extendChain, rowText, type SealedImport, type SealedTable } from './links.ts';
 
 /** Each table that holds a part of an import: which rows, in what order, and the time by which a row is named. */
@@ -38,21 +38,6 @@ function selectPart(db: Database, part: ImportPart, { id, calls }: Scope, what: 
 export function columnsOf(db: Database, part: ImportPart): string[] {
   const sql = `SELECT name FROM pragma_table_info(?) WHERE name NOT IN ('state', 'import')`;
   return db.prepare(sql).pluck().all(part) as string[];
-}
-
-/** Two bytes for each row. They prove nothing, but find the row once the digest has failed. */
-export class Checksums {
-  #buffer = Buffer.alloc(1024);
-  #length = 0;
-
-  get bytes(): Buffer {
-    return this.#buffer.subarray(0, this.#length);
-  }
-
-  add(text: string): void {
-    if (this.#length === this.#buffer.length) this.#buffer = Buffer.concat([this.#buffer], 2 * this.#length);
-    this.#length = this.#buffer.writeUInt16BE(crc32(text) & 0xffff, this.#length);
-  }
 }
 
 export function digestPart(
@@ -98,7 +83,7 @@ export function timeOfRow(db: Database, part: ImportPart, scope: Scope, index: n
 }
 
 /** For each part, its rows' checksums in base64. */
-export type ImportMarks = Partial<Record<ImportPart, string>>;
+type ImportMarks = Partial<Record<ImportPart, string>>;
 
 function digestParts(db: Database, parts: readonly ImportPart[], scope: Scope): [SealedImport['tables'], ImportMarks] {
   const tables: Record<string, SealedTable> = {};
