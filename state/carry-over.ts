@@ -8,7 +8,7 @@ import type { Database } from './storage/database.ts';
 import { execute, select } from './storage/statement.ts';
 import { insertToken, revokeToken, selectTokens, type Act } from './tokens.ts';
 
-export interface Carried {
+export interface CarriedOver {
   /** The names of tokens. */
   readonly revoked: readonly string[];
   readonly created: readonly string[];
@@ -21,7 +21,7 @@ export interface Carried {
 const DELIVERY_TABLES = ['receivers', 'outbox'];
 
 /** Returns undefined, and changes nothing, if the two are not states of one database. */
-export function carryOver(replaced: Database, restored: Database, act: Act): Carried | undefined {
+export function carryOver(replaced: Database, restored: Database, act: Act): CarriedOver | undefined {
   // The key is drawn when a database is created.
   const [theirs, ours] = [replaced, restored].map((db) => db.prepare('SELECT key FROM dialog_key').pluck().get());
   if (theirs !== ours) return undefined;
@@ -41,7 +41,7 @@ function replaceRows(from: Database, to: Database, table: string): void {
   for (const row of from.prepare(`SELECT ${columns.join()} FROM ${table}`).raw().iterate()) insert.run(row);
 }
 
-function carryTokens(replaced: Database, restored: Database, act: Act): Pick<Carried, 'revoked' | 'created'> {
+function carryTokens(replaced: Database, restored: Database, act: Act): Pick<CarriedOver, 'revoked' | 'created'> {
   const [valid, before] = [select(replaced, selectTokens()), select(restored, selectTokens())];
   // The replaced database may itself be older than the backup, and lack a token that nobody revoked.
   const wasRevoked = (db: Database, name: string, created: number): boolean =>
@@ -81,7 +81,7 @@ function carryConnections(replaced: Database, restored: Database): void {
 }
 
 /** The journal's triggers open and close each alarm. The daemon then clears those whose cause has gone. */
-function carryAlarms(replaced: Database, restored: Database): Pick<Carried, 'raised' | 'cleared'> {
+function carryAlarms(replaced: Database, restored: Database): Pick<CarriedOver, 'raised' | 'cleared'> {
   const [open, before] = [replaced, restored].map(
     (db) => db.prepare('SELECT id FROM open_alarms').pluck().all() as string[],
   ) as [string[], string[]];

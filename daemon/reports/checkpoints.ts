@@ -1,15 +1,13 @@
 // Every night the daemon verifies its records and journals the chain's head, which goes to the receivers that ask for it.
 import { randomUUID } from 'node:crypto';
-import { integrityOf, type Checkpoint, type Integrity } from '../../rules/chain/checkpoint.ts';
-import { HOUR_MS } from '../../rules/time-units.ts';
+import { checkpointText, integrityOf, type Checkpoint, type Integrity } from '../../rules/chain/checkpoint.ts';
+import { DAY_MS } from '../../rules/time-units.ts';
 import type { Verification, verifyState } from '../../state/chain/verify.ts';
 import { selectEvents } from '../../state/events.ts';
 import type { Alarms } from '../alerts/alarms.ts';
 import type { Env } from '../journal/env.ts';
 import { offThread } from '../runtime/off-thread.ts';
 import { saveState, type UnsavedState } from './produce.ts';
-
-const DAY_MS = 24 * HOUR_MS;
 
 interface CheckpointDetails {
   checkpoint: { readonly checkpoint: Integrity };
@@ -43,9 +41,9 @@ export async function takeCheckpoint(
   signal: AbortSignal,
 ): Promise<void> {
   const checkpoint = integrityOf(await verifyRecords(env, unsaved, [], signal));
-  const { verified, head, problem } = checkpoint;
+  const { problem } = checkpoint;
   alarms.set({ alarm: 'records-altered' }, problem && `the records do not verify: ${problem}; run \`notrufd verify\``);
-  const text = `the records ${verified ? 'verified' : 'did NOT verify'}; the head of the hash chain is ${head ?? 'missing'}`;
+  const text = checkpointText(checkpoint);
   env.journal.record<CheckpointDetails>({ kind: 'checkpoint', cause: text, detail: { checkpoint } });
   alarms.outbox.sendCheckpoint({ id: randomUUID(), text, checkpoint });
 }

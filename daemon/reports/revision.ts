@@ -6,12 +6,13 @@ import { changesBetween, type Changes, type Reason } from '../../rules/reports/r
 import { TDM_ZONE } from '../../rules/reports/tdm.ts';
 import { readAmendments } from '../../state/chain/amendments.ts';
 import { readSources } from '../../state/cluster/copies.ts';
+import type { ImportKind } from '../../state/reports/imports.ts';
 import type { Context } from './gather.ts';
 
 export type ArchivedSubject = Extract<Subject, { kind: 'availability' | 'tdm' }>;
 
 /** What can amend each kind of report. */
-const AMENDED_BY: Readonly<Record<ArchivedSubject['kind'], { imports: string; note: string }>> = {
+const AMENDED_BY: Readonly<Record<ArchivedSubject['kind'], { imports: ImportKind; note: string }>> = {
   availability: { imports: 'outages', note: 'outage-note' },
   tdm: { imports: 'cdr', note: 'tdm-note' },
 };

@@ -59,6 +59,18 @@ export function checkpointIn(json: unknown): Checkpoint | undefined {
   };
 }
 
+/** What a log or a person is told. It names the node, as one log may have the lines of all. */
+export function checkpointText({ verified, node, head }: Integrity): string {
+  const whose = node === null ? '' : ` (node ${node})`;
+  return `the records ${verified ? 'verified' : 'did NOT verify'}; the head of the hash chain is ${head ?? 'missing'}${whose}`;
+}
+
+/** As `checkpointText` and a syslog message's parameter have it. */
+const NODE = /\bnode(?: |=\\*")([^\s\\")]+)[\\")]/;
+/** In JSON that was cut short, and in JSON that has a line for each member. */
+const HEAD_OF_COPY = /"copy\\*":\\*"[^"]+",\\*"head\\*":\\*"\d+:/g;
+const LINES_OF_COPY = /"copy": "[^"]+",\r?\n.*/g;
+
 function parsed(text: string): unknown[] {
   try {
     return [JSON.parse(text) as unknown].flat();
@@ -67,20 +79,26 @@ function parsed(text: string): unknown[] {
   }
 }
 
+/** A log may put its own words around the JSON, or hold all that as the message in JSON of its own. */
+function inLine(line: string): Checkpoint[] {
+  if (line.search(HEAD) < 0) return [];
+  const [json] = parsed(line.slice(line.indexOf('{'), line.lastIndexOf('}') + 1));
+  const own = checkpointIn(json);
+  if (own) return [own];
+  const inner = Object.values(membersOf(json)).flatMap((each) => (typeof each === 'string' ? inLine(each) : []));
+  if (inner.length > 0) return inner;
+  const node = NODE.exec(line)?.[1] ?? null;
+  return (line.replace(HEAD_OF_COPY, '').match(HEAD) ?? []).map((head) => ({ node, head, copies: [] }));
+}
+
 /** From JSON, JSON lines, or any text that has heads in it, such as a log or a mail. */
 export function readCheckpoints(text: string, name: string): Checkpoint[] {
-  const inJson = (part: string): Checkpoint[] => parsed(part).flatMap((each) => checkpointIn(each) ?? []);
-  const inText = (part: string): Checkpoint[] =>
-    (part.match(HEAD) ?? []).map((head) => ({ node: null, head, copies: [] }));
-  let found = inJson(text);
-  if (found.length === 0) {
-    // A mail breaks long lines with a `=` (RFC 2045 6.7).
-    const lines = text.replace(/=\r?\n/g, '').split('\n');
-    found = lines.flatMap((line) => {
-      const own = line.startsWith('{') ? inJson(line) : [];
-      return own.length > 0 ? own : inText(line);
-    });
-  }
+  let found = parsed(text).flatMap((each) => checkpointIn(each) ?? []);
+  // A mail breaks long lines with a `=` (RFC 2045 6.7).
+  if (found.length === 0) found = text.replace(/=\r?\n/g, '').replace(LINES_OF_COPY, '').split('\n').flatMap(inLine);
+  // A head may stand twice, once with all that is known of it.
+  const placed = new Set(found.flatMap(({ node, head }) => (node === null ? [] : head)));
+  found = found.filter(({ node, head }) => node !== null || !placed.has(head));
   if (found.length > 0) return [...new Map(found.map((each) => [JSON.stringify(each), each])).values()];
   throw new Failure(
     `${name} names no head of the hash chain; give a JSON report, a checkpoint, or a text file with the head from a ` +

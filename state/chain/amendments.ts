@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { linkOf } from '../../rules/chain/checkpoint.ts';
 import type { Amendment } from '../../rules/reports/revisions.ts';
 import type { Span } from '../../rules/reports/intervals.ts';
+import type { ImportKind } from '../reports/imports.ts';
 import type { Database } from '../storage/database.ts';
 import { compareHead } from './check-chain.ts';
 import { timeText } from './findings.ts';
@@ -12,7 +13,7 @@ export interface AmendmentFilter {
   readonly head: string | null | undefined;
   readonly since: number;
   readonly period: Span;
-  readonly imports: string | null;
+  readonly imports: ImportKind;
   /** The kinds of event to list. */
   readonly events: readonly string[];
 }

@@ -1,15 +1,12 @@
 // Checks one database: its links against each other, and its records against its links.
 import type { Database } from 'better-sqlite3';
 import { headText, linkOf } from '../../rules/chain/checkpoint.ts';
-import type { Span } from '../../rules/reports/intervals.ts';
+import { ALWAYS, type Span } from '../../rules/reports/intervals.ts';
 import { checkImports, type SealedImports } from './check-imports.ts';
 import { checkFates, RowCheck } from './check-rows.ts';
 import { checkWatched, type SealedSpans } from './check-watched.ts';
 import { timeText, type Findings } from './findings.ts';
 import { hasChain, hashOfLink, readHead, ROW_TABLES, type LinkContent, type StoredLink } from './links.ts';
-
-export const NO_TIME: Span = { began: 0, ended: 0 };
-export const ALL_TIME: Span = { began: -Infinity, ended: Infinity };
 
 export interface Checked {
   readonly links: number;
@@ -79,7 +76,7 @@ export function checkChain(db: Database, calls: Span, findings: Findings): Chain
   }
   const head = stored === 'altered' ? undefined : stored;
   const rows = {
-    events: new RowCheck(db, 'events', ALL_TIME, findings),
+    events: new RowCheck(db, 'events', ALWAYS, findings),
     calls: new RowCheck(db, 'calls', calls, findings),
     call_updates: new RowCheck(db, 'call_updates', calls, findings),
   };

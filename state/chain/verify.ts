@@ -1,11 +1,11 @@
 // Verifies all that a report can rest on: our own database, and our copies of the other nodes'.
 import { linkOf, type Checkpoint, type Integrity } from '../../rules/chain/checkpoint.ts';
 import { Failure } from '../../rules/failure.ts';
-import type { Span } from '../../rules/reports/intervals.ts';
+import { ALWAYS, type Span } from '../../rules/reports/intervals.ts';
 import { readSources, type Source } from '../cluster/copies.ts';
 import { openAsItIs, openDatabaseFile, type Database } from '../storage/database.ts';
 import { openDespiteDisk } from '../storage/failed-disk.ts';
-import { ALL_TIME, checkChain, compareHead, type Checked } from './check-chain.ts';
+import { checkChain, compareHead, type Checked } from './check-chain.ts';
 import { Findings, timeText, type Finding } from './findings.ts';
 import { hasChain } from './links.ts';
 import { closeLinks } from './seal.ts';
@@ -94,7 +94,7 @@ export function verifySources(
 }
 
 /** It takes long: the daemon runs it off its thread. */
-export function verifyState(stateDir: string, against: readonly Checkpoint[] = [], calls = ALL_TIME): Verification {
+export function verifyState(stateDir: string, against: readonly Checkpoint[] = [], calls = ALWAYS): Verification {
   // A mistyped stateDir must not verify as an empty one.
   openDespiteDisk(stateDir, openAsItIs).close();
   const db = openDespiteDisk(stateDir);
@@ -109,7 +109,7 @@ export function verifyState(stateDir: string, against: readonly Checkpoint[] = [
 export function verifyDatabase(db: Database, against: readonly Checkpoint[] = []): Verification {
   const node = db.prepare('SELECT node FROM ledger').pluck().get() as string | null;
   const own = against.map((each) => ({ ...each, copies: [] }));
-  return db.transaction(() => verifySources([{ node, db, until: null }], ALL_TIME, own))();
+  return db.transaction(() => verifySources([{ node, db, until: null }], ALWAYS, own))();
 }
 
 /** Changes nothing in the file. */

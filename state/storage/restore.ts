@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { Failure, messageOf } from '../../rules/failure.ts';
-import { carryOver, type Carried } from '../carry-over.ts';
+import { carryOver, type CarriedOver } from '../carry-over.ts';
 import { verifyDatabase } from '../chain/verify.ts';
 import { insertEvent } from '../events.ts';
 import type { Act } from '../tokens.ts';
@@ -29,7 +29,7 @@ export interface Restored {
   /** The folder that now has the replaced database. */
   readonly replaced: string | null;
   /** What was carried over from that, or why nothing could be. */
-  readonly carried: Carried | string;
+  readonly carried: CarriedOver | string;
   /** The first place at which the backup does not verify. */
   readonly problem: string | null;
 }

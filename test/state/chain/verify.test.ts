@@ -2,9 +2,10 @@ import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { readCheckpoints } from '../../../rules/chain/checkpoint.ts';
+import { checkpointText, readCheckpoints } from '../../../rules/chain/checkpoint.ts';
 import { deleteCallsBefore, insertCalls, updateEnds, updateOutcomes } from '../../../state/calls.ts';
-import { landSealed, undoSealed } from '../../../state/chain/imports.ts';
+import { Checksums, strideOf } from '../../../state/chain/checksums.ts';
+import { columnsOf, digestPart, landSealed, undoSealed } from '../../../state/chain/imports.ts';
 import { closeLinks } from '../../../state/chain/seal.ts';
 import { verifyDatabase, verifySources, verifyState } from '../../../state/chain/verify.ts';
 import { openCopy } from '../../../state/cluster/copies.ts';
@@ -241,6 +242,42 @@ test.for([
   `the head is ${HEAD.slice(0, 30)}=\r\n${HEAD.slice(30)}\r\n`,
 ])('a checkpoint is read from %s', (text) => {
   expect(readCheckpoints(text, 'file')).toEqual([{ node: null, head: HEAD, copies: [] }]);
+});
+
+const OF_A = { node: 'a', head: HEAD, copies: [{ copy: 'b.1', head: `7:${'cd'.repeat(32)}` }] };
+const BODY = JSON.stringify({ event: 'checkpoint', checkpoint: OF_A });
+const SAID = checkpointText({ ...OF_A, verified: true });
+
+test.for([
+  [`Dec 21 00:05:00 host hook[17]: ${BODY}`, OF_A.copies],
+  [`> the head of the hash chain is ${HEAD}\n> ${JSON.stringify(OF_A)}`, OF_A.copies],
+  [`${JSON.stringify({ _PID: '17', MESSAGE: `got ${BODY}` })}\n`.repeat(2), OF_A.copies],
+  [`Dec 21 00:05:00 host hook[17]: ${BODY.slice(0, -4)}\n${SAID}`, []],
+  [`Dec 21 00:05:00 host notrufd[17]: ${JSON.stringify({ event: 'checkpoint', msg: SAID })}`, []],
+  [`${JSON.stringify(OF_A, null, 2).replace(/^/gm, 'host jq: ')}\n${SAID}`, []],
+  [`<29>1 - host notrufd 17 checkpoint [notrufd@1 id="x" node="a"] CHECKPOINT: the head is ${HEAD}`, []],
+])("neither a copy's head nor another node's is taken for ours in %s", ([text, copies]) => {
+  expect(readCheckpoints(text, 'file')).toEqual([{ ...OF_A, copies }]);
+});
+
+test('the checksums of a large import are bounded, and still find the run of rows that was altered', () => {
+  function sums(checksums, rows) {
+    for (const row of rows) checksums.add(`row ${row}`);
+    return checksums.bytes;
+  }
+  for (const count of [1, 8, 9, 16, 17, 63, 64, 65, 100]) {
+    const stored = sums(new Checksums(8), range(1, count));
+    expect(stored.length).toBeLessThanOrEqual(16);
+    expect(sums(new Checksums(Infinity, strideOf(stored, count)), range(1, count))).toEqual(stored);
+  }
+  const db = filled();
+  const rows = range(1, 100).map((at) => `(${1000 + at}, 'h', 't', '112', 'other', 4)`);
+  addImport(db, 4, 'cdr', `INSERT INTO imported_calls VALUES ${rows.join()}`);
+  const few = new Checksums(8);
+  digestPart(db, 'imported_calls', { id: 4, calls: [1001, 1100] }, columnsOf(db, 'imported_calls'), few);
+  db.prepare(`UPDATE chain SET marks = json_set(marks, '$.imported_calls', ?) WHERE kind = 'import' AND body ->> 'id' = 4`).run(few.bytes.toString('base64'));
+  db.exec(`UPDATE imported_calls SET trunk = 'ip' WHERE at = 1040`);
+  expect(verifyDatabase(db).problem).toMatch(/import 4: call 33 of 100, .* or one of the next 15 was changed/);
 });
 
 test('a file without a head is refused, so that nothing passes unchecked', () => {
