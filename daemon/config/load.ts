@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { Failure } from '../../rules/failure.ts';
-import { readTextFile } from '../runtime/text-file.ts';
+import { readDocumentFile } from '../runtime/text-file.ts';
 import { CHECKS, configSchema, resolveConfig, type Config } from './config.ts';
 import { cellOf, connectionTablesSection, onlyNamed, readConnectionTables } from './connection-tables.ts';
 import type { Cell, TableConnections, TableFindings } from './connection-tables.ts';
@@ -18,7 +18,7 @@ export interface Loaded {
 /** Throws a Failure with a line for each mistake: `file:line: error: cause; fix`. `onTable` hears how each table was read. */
 export function loadConfig(file: string, onTable?: (note: string) => void): Loaded {
   const dir = dirname(resolve(file));
-  const document = readDocument(readTextFile(file));
+  const document = readDocument(readDocumentFile(file));
   const [errors, warnings] = [new ProblemList(), new ProblemList()];
   const failure = (): Failure => new Failure(errors.show(file, 'error').join('\n'));
   for (const { line, text } of document.problems) errors.add(() => line, text);

@@ -11,7 +11,7 @@ import { shiftedHours } from '../../rules/routing/policies/shifted-hours.ts';
 import { seasonalOffsets } from '../../rules/routing/policies/time-period.ts';
 import { zoneOffsets } from '../../rules/time.ts';
 import { HOUR_MS, MINUTE_MS } from '../../rules/time-units.ts';
-import { readTextFile } from '../runtime/text-file.ts';
+import { readDocumentFile } from '../runtime/text-file.ts';
 import { readAuthorities } from './authorities.ts';
 import { duration, field, integer, list, path, section, suggest } from './fields.ts';
 import type { Findings } from './findings.ts';
@@ -30,7 +30,7 @@ export interface PolicyFile {
 function file<T>(dir: string, read: (text: string, path: string) => T): z.ZodType<T> {
   return path(dir).transform((name, context) => {
     try {
-      return read(readTextFile(name), name);
+      return read(readDocumentFile(name), name);
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       context.addIssue({ code: 'custom', message: `(${name}): ${error.message}` });

@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import iconv from 'iconv-lite';
+import { misreading } from '../../rules/code-page.ts';
 import { codeOf, Failure, messageOf } from '../../rules/failure.ts';
 
 type WideEncoding = 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
@@ -95,6 +96,18 @@ export function readTextFile(path: string, limit = MAX_BYTES): string {
   return decodeText(readBytes(path, limit));
 }
 
+/** For YAML or JSON, whose names and words are shown to people. A comment may be in any code page. */
+export function readDocumentFile(path: string): string {
+  const bytes = readBytes(path);
+  const text = decodeText(bytes);
+  if (markedEncoding(bytes) ?? isUtf8(bytes)) return text;
+  for (const [index, line] of text.split('\n').entries()) {
+    const problem = misreading(line.replace(/(?:^|\s)#.*/, ''));
+    if (problem !== undefined) throw new Failure(`${path}:${index + 1}: error: ${problem}`);
+  }
+  return text;
+}
+
 const MAX_LINE = 256 * 1024;
 
 /** By their first bytes, in hexadecimal. */
@@ -117,9 +130,10 @@ export interface Decoder<Item> {
 
 /**
  * The lines of a text of any size. Unmarked text is judged line by line, as the first letter that tells UTF-8 from
- * Windows-1252 can come after gigabytes.
+ * Windows-1252 can come after gigabytes. `hasGuessed` says whether any has been taken for Windows-1252.
  */
-export function lineDecoder(): Decoder<string> {
+export function lineDecoder(): Decoder<string> & { hasGuessed(): boolean } {
+  let guessed = false;
   let begun = false;
   let wide: ReturnType<typeof iconv.getDecoder> | undefined;
   // Until its line is whole, unmarked text is held as one character a byte.
@@ -127,6 +141,7 @@ export function lineDecoder(): Decoder<string> {
   const decode = (text: string): string[] => {
     const lines = text.includes('\r') ? text.split(LINE_END) : text.split('\n');
     if (!/[\x80-\uffff]/.test(text)) return lines;
+    guessed ||= !wide && !isUtf8(Buffer.from(text, 'latin1'));
     return lines.map((line) => (wide ? line : decodeLine(line)).replace(/^\uFEFF+/, ''));
   };
   function begin(head: Buffer): void {
@@ -139,6 +154,7 @@ export function lineDecoder(): Decoder<string> {
     begun = true;
   }
   return {
+    hasGuessed: () => guessed,
     write(chunk) {
       if (!begun) begin(chunk);
       const text = rest + (wide ? wide.write(chunk) : chunk.toString('latin1'));

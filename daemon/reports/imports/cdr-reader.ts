@@ -1,33 +1,24 @@
 // Call records from the files of a source. It stores nothing, and hands on no caller's number.
-import { crc32 } from 'node:zlib';
 import { Failure } from '../../../rules/failure.ts';
 import { legJoiner } from '../../../rules/reports/call-legs.ts';
-import { CDR_HEADINGS, findCdrField } from '../../../rules/reports/cdr-headings.ts';
+import { placesIn, requiredColumns, timeIn, type Places } from '../../../rules/reports/cdr-columns.ts';
 import { CDR_FIELDS, CDR_LAYOUTS } from '../../../rules/reports/cdr-layouts.ts';
-import type { CdrField, CdrLayout, CdrVariant } from '../../../rules/reports/cdr-layouts.ts';
+import type { CdrLayout, CdrVariant } from '../../../rules/reports/cdr-layouts.ts';
 import type { DayTally } from '../../../rules/reports/days-read.ts';
-import type { Wanted } from '../../../rules/reports/table-header.ts';
 import { emergencyNumber } from '../../../rules/reports/tdm-calls.ts';
 import { HOUR_MS } from '../../../rules/time-units.ts';
-import { isClock, joinDayAndClock, timeReader, type ParsedTime } from '../../../rules/time.ts';
-import { callHash } from '../../../state/call-hash.ts';
+import { isClock, timeReader, type ParsedTime } from '../../../rules/time.ts';
 import { suggest } from '../../config/fields.ts';
 import type { CdrSource } from '../../config/reports.ts';
 import type { Table } from '../../runtime/tables/table-file.ts';
 import type { Settings } from '../settings.ts';
+import { NO_IDENTIFIER, RowRecord, type CdrRecord } from './cdr-record.ts';
 import { readRows, timeProblem } from './rows.ts';
 import type { FilesRead, ReadingHooks, ReadingOptions, RowProblem, RowReader, RowSource } from './rows.ts';
 
-export interface CdrRecord {
-  readonly at: number;
-  readonly trunk: string;
-  /** As the switch wrote it. */
-  readonly called: string;
-  /** The same for all records of one call. Ask for it before the next record comes, if at all. */
-  hash(): string;
-}
+export type { CdrRecord };
 
-export type NamedSource = CdrSource & { readonly name: string; readonly timeZone: string };
+type NamedSource = CdrSource & { readonly name: string; readonly timeZone: string };
 
 interface Needs {
   readonly now: number;
@@ -37,9 +28,6 @@ interface Needs {
   readonly matters: (called: string) => boolean;
 }
 
-const MAX_TRUNK = 200;
-/** As switches and databases write that there is none. */
-const NO_IDENTIFIER = /^(?:[-0]*|null|none|n\/a|unknown|\\N)$/i;
 /** A switch's clock may be ahead of ours, but not by more. */
 const CLOCK_LEAD_MS = 24 * HOUR_MS;
 
@@ -65,49 +53,11 @@ export function readCdr(
 ): Promise<FilesRead> {
   const source = sourceNamed(settings, sourceName);
   const rows = cdrRows(source, { now: options.now, timeZone: settings.timeZone, matters: () => false }, each);
-  return readRows(
-    rows,
-    { ...options, skipBad: options.skipBad || source.skipBad, sheet: options.sheet ?? source.sheet },
-    hooks,
-  );
+  return readRows(rows, optionsFor(source, options), hooks);
 }
 
-/** A field's columns: those that the source names, else the preset's, else those with the usual headings. */
-function columnsOf(source: NamedSource, variant: CdrVariant, field: CdrField): Wanted[] | 'usual' {
-  const own = source.columns[field];
-  if (field === 'trunk' && own === undefined && source.trunk !== undefined) return [];
-  const given = own ?? variant.columns[field];
-  if (given !== undefined) return [given].flat();
-  // A source that names some columns and leaves these out means that it has none.
-  return (field === 'id' || field === 'calling') && Object.keys(source.columns).length > 0 ? [] : 'usual';
-}
-
-/** Indexes from 0, and -1 for a column that is not there. */
-type Places = Readonly<Record<CdrField | 'clock' | 'needed', number>>;
-
-function placesIn(table: Table, source: NamedSource, variant: CdrVariant): Places {
-  const [[id = -1] = [], [time = -1, clock = -1] = [], [calling = -1] = [], [called = -1] = [], [trunk = -1] = []] =
-    CDR_FIELDS.map((field) => {
-      const columns = columnsOf(source, variant, field);
-      const found =
-        columns === 'usual' ? findCdrField(table.header ?? [], field) : columns.map((each) => table.indexOf(each));
-      if (typeof found !== 'string') return found;
-      throw new Failure(`${table.at(table.line)}: ${found} could each be "${field}"; name one in the source's columns`);
-    });
-  const optionalId = source.columns.id === undefined && 'idForm' in CDR_LAYOUTS[source.format];
-  return {
-    id,
-    time,
-    clock,
-    calling,
-    called,
-    trunk,
-    needed: Math.max(time, clock, called, trunk, optionalId ? -1 : id) + 1,
-  };
-}
-
-function timeIn(cells: readonly string[], { time, clock }: Pick<Places, 'time' | 'clock'>): string {
-  return clock < 0 ? (cells[time] ?? '') : joinDayAndClock(cells[time] ?? '', cells[clock] ?? '');
+export function optionsFor<Options extends ReadingOptions>(source: NamedSource, options: Options): Options {
+  return { ...options, skipBad: options.skipBad || source.skipBad, sheet: options.sheet ?? source.sheet };
 }
 
 /** In the heading of a column such as a call's duration, whose cells look like a time of day. */
@@ -126,20 +76,26 @@ export function cdrRows(source: NamedSource, needs: Needs, each: (record: CdrRec
   const idForm = source.columns.id === undefined ? layout.idForm : undefined;
   // Whoever gives a preset columns of their own has a layout of their own.
   const ownLayout = Object.keys(source.columns).length > 0;
-  const joinLegs = legJoiner();
+  const context = { source, layout, idForm, joinLegs: legJoiner() };
   let dayOnly = 0;
 
   function open(table: Table, days: DayTally): RowReader {
     const readTime = table.sheet === undefined ? readText : readSheet;
-    const variants = layout.variants.map((variant) => ({ ...variant, places: placesIn(table, source, variant) }));
-    const first = { places: placesIn(table, source, usual), legOf: undefined };
+    function placed(variant: CdrVariant): { places: Places; needed: number } {
+      const places = placesIn(table.header, source, variant);
+      if (typeof places === 'string') throw new Failure(`${table.at(table.line)}: ${places}`);
+      const { time, clock, called, trunk, id } = places;
+      return { places, needed: Math.max(time, clock, called, trunk, idForm ? -1 : id) + 1 };
+    }
+    const variants = layout.variants.map((variant) => ({ ...variant, ...placed(variant) }));
+    const first = placed(usual);
     const only = filters.map(({ column, is }) => ({
       index: table.indexOf(column),
       values: new Set(is.map((value) => value.toLowerCase())),
     }));
     const mostCells = Math.max(
       layout.mostCells ?? Infinity,
-      first.places.needed,
+      first.needed,
       ...only.map(({ index }) => index + 1),
     );
     /** The emergency calls that have neither a time of day nor an identifier. */
@@ -165,9 +121,9 @@ export function cdrRows(source: NamedSource, needs: Needs, each: (record: CdrRec
       const variant = variants.find(({ fits }) => fits(cells)) ?? (ownLayout ? first : undefined);
       if (!variant)
         return { problem: `the row is not in ${layout.expected ?? ''}; check the source's format, or give it columns` };
-      const { places } = variant;
-      if (cells.length < places.needed) {
-        return { problem: `the row has ${cells.length} cells, but the source's columns go up to ${places.needed}` };
+      const { places, needed } = variant;
+      if (cells.length < needed) {
+        return { problem: `the row has ${cells.length} cells, but the source's columns go up to ${needed}` };
       }
       const text = timeIn(cells, places);
       if (text !== last.text || places !== last.places) last = { text, time: readTime(text), places };
@@ -206,6 +162,8 @@ export function cdrRows(source: NamedSource, needs: Needs, each: (record: CdrRec
     return {
       fewestCells: Math.max(layout.fewestCells, ...only.map(({ index }) => index + 1)),
       isRecord,
+      // A caller's name is in whatever code page the handset had.
+      keeps: (index) => index === last.places.trunk,
       take,
       used: () => [
         ...CDR_FIELDS.map((field) => [last.places[field], field] as const),
@@ -215,11 +173,6 @@ export function cdrRows(source: NamedSource, needs: Needs, each: (record: CdrRec
     };
   }
 
-  const context = { source, layout, idForm, joinLegs };
-  const required = CDR_FIELDS.flatMap((field): Wanted[] => {
-    const columns = columnsOf(source, usual, field);
-    return columns !== 'usual' ? columns : field === 'id' || field === 'calling' ? [] : [CDR_HEADINGS[field]];
-  });
   return {
     takesEmptyFiles: true,
     timeZone: needs.timeZone,
@@ -228,88 +181,21 @@ export function cdrRows(source: NamedSource, needs: Needs, each: (record: CdrRec
     notices: () => (dayOnly > 0 ? [`Records with a day but no time of day, taken for midnight: ${dayOnly}.`] : []),
     shape: {
       quotes: layout.quotes,
-      required: [...required, ...filters.map(({ column }) => column)],
+      required: [...requiredColumns(source, usual), ...filters.map(({ column }) => column)],
       advice: ", or the source's columns must name those that it has",
       judge(cells) {
         const variant = layout.variants.find(({ fits }) => fits(cells)) ?? usual;
-        const [[time = -1, clock = -1] = [], [called = -1] = []] = (['time', 'called'] as const).map((field) =>
-          [columnsOf(source, variant, field)].flat().map((column) => Number(column) - 1),
-        );
-        const text = timeIn(cells, { time, clock });
+        const places = placesIn(undefined, source, variant);
+        if (typeof places === 'string') return 'title';
+        const text = timeIn(cells, places);
         if ('at' in readSheet(text)) return 'record';
         const filled = cells.filter(Boolean).length;
         const timed =
           (/\d:\d\d/.test(text) && filled > 2) || (filled > 9 && cells.some((cell) => /\d:\d\d/.test(cell)));
-        return timed || cells.length === 0 || /^\+?\d+$/.test(cells[called] ?? '') ? 'doubtful' : 'title';
+        return timed || cells.length === 0 || /^\+?\d+$/.test(cells[places.called] ?? '') ? 'doubtful' : 'title';
       },
     },
   };
-}
-
-interface RecordContext {
-  readonly source: NamedSource;
-  readonly layout: CdrLayout;
-  readonly idForm: RegExp | undefined;
-  readonly joinLegs: ReturnType<typeof legJoiner>;
-}
-
-type PlacedVariant = { readonly places: Places; readonly legOf?: CdrVariant['legOf'] | undefined };
-
-/** Works out trunk and identity only when asked, as most records are of ordinary calls. */
-class RowRecord implements CdrRecord {
-  readonly at: number;
-  readonly called: string;
-  readonly #cells: readonly string[];
-  readonly #variant: PlacedVariant;
-  readonly #context: RecordContext;
-  #trunk: string | undefined;
-
-  constructor(at: number, called: string, cells: readonly string[], variant: PlacedVariant, context: RecordContext) {
-    this.at = at;
-    this.called = called;
-    this.#cells = cells;
-    this.#variant = variant;
-    this.#context = context;
-  }
-
-  get trunk(): string {
-    return (this.#trunk ??= withoutCaller(this.#context.layout.trunkOf?.(this.#channel) ?? this.#channel, this.#caller)
-      .slice(0, MAX_TRUNK)
-      .normalize());
-  }
-
-  get #caller(): string {
-    return this.#cells[this.#variant.places.calling] ?? '';
-  }
-
-  get #channel(): string {
-    return (this.#cells[this.#variant.places.trunk] ?? '') || (this.#context.source.trunk ?? '');
-  }
-
-  hash(): string {
-    const own = callHash(this.#identifier());
-    const leg = this.#variant.legOf?.(this.#cells);
-    // A cell that is kept would keep its whole piece of the file in memory.
-    const marks = leg?.marks.map((mark) => Buffer.from(mark).toString('latin1'));
-    return leg && marks ? this.#context.joinLegs({ marks, reach: leg.reach }, this.at, own) : own;
-  }
-
-  /** Sixteen bits tell two callers apart, and cannot give a number back. */
-  #identifier(): string {
-    const { at } = this;
-    const { id, time, calling, called } = this.#variant.places;
-    const given = this.#cells[id] ?? '';
-    if (NO_IDENTIFIER.test(given) || this.#context.idForm?.test(given) === false) {
-      const rest =
-        calling < 0
-          ? this.#cells.filter((_, index) => index !== time && index !== called)
-          : [this.#caller, this.#channel];
-      return `${at} ${this.trunk} ${crc32(`${at} ${rest.filter(Boolean).join()}`) & 0xffff}`;
-    }
-    if (!/^\d+$/.test(given)) return given;
-    // A counter: another switch, or this one after a restart, gives the same number to another call.
-    return `${given} ${crc32(`${given} ${this.#caller.replace(/\D/g, '').slice(-6)}`) & 0xffff}`;
-  }
 }
 
 function noClock({ header }: Table, day: string, { time }: Places, clock: number): RowProblem {
@@ -329,13 +215,4 @@ function cdrTimeProblem(parsed: Exclude<ParsedTime, { at: number }>): RowProblem
   const hidden = parsed.problem.replace(number, (digits) => digits.replace(/\d/g, '#'));
   const option = parsed.monthFirst ? ' in timeFormat' : parsed.earlier ? ', or set repeatedHour for the source' : '';
   return timeProblem('time', { ...parsed, problem: hidden + option });
-}
-
-/** A subscriber's own line is often named by its number. */
-function withoutCaller(trunk: string, caller: string): string {
-  if (!/\d{6}/.test(trunk)) return trunk;
-  const ending = /\d{6}(?!.*\d)/.exec(caller)?.[0];
-  return ending === undefined
-    ? trunk
-    : trunk.replace(/\d{6,}/g, (digits) => (digits.endsWith(ending) ? '(caller)' : digits));
 }

@@ -3,7 +3,7 @@ import { messageOf } from '../../../rules/failure.ts';
 import { emergencyNumber, isNearMiss } from '../../../rules/reports/tdm-calls.ts';
 import { HOUR_MS } from '../../../rules/time-units.ts';
 import type { Settings } from '../settings.ts';
-import { cdrRows, sourceNamed } from './cdr-reader.ts';
+import { cdrRows, optionsFor, sourceNamed } from './cdr-reader.ts';
 import { runImport, tryImport, withImportLock } from './run.ts';
 import type { Importer, ImportHooks, ImportOptions, ImportResult, ImportRows } from './run.ts';
 
@@ -22,7 +22,7 @@ export async function importCdr(
   hooks: ImportHooks = {},
 ): Promise<CdrResult> {
   const source = sourceNamed(settings, given);
-  const all = { ...options, skipBad: options.skipBad || source.skipBad, sheet: options.sheet ?? source.sheet };
+  const all = optionsFor(source, options);
   const nearMisses = { count: 0, examples: new Set<string>() };
   let emergency = 0;
   let added: ImportRows['added'] | undefined;

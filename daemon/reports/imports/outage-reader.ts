@@ -197,6 +197,7 @@ export function outageRows(reading: OutageReading): RowSource {
           columns.ended.main < 0 ? columns.duration : columns.ended.main,
         ) + 1,
       used: () => used,
+      keeps: (index) => used.has(index),
       take,
       isRecord(cells) {
         const [from, to] = textsIn(cells);

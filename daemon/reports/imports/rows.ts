@@ -48,7 +48,7 @@ export interface RowProblem {
   readonly fatal?: boolean;
 }
 
-export interface RowReader extends Required<Pick<RowTaker, 'isRecord'>> {
+export interface RowReader extends Required<Pick<RowTaker, 'isRecord' | 'keeps'>> {
   readonly fewestCells: number;
   /** Returns whether the row is a record. */
   take(cells: readonly string[]): boolean | RowProblem;
@@ -117,7 +117,7 @@ export async function readRows(
       else hooks.onDoomed?.();
       reader.leave?.(cells);
     };
-    return { take, isRecord: reader.isRecord };
+    return { take, isRecord: reader.isRecord, keeps: reader.keeps };
   }
 
   for (const file of stamped) {

@@ -1,4 +1,5 @@
 // The one reader of tables: delimited text or XLSX, plain or in gzip or ZIP. It finds each table, and hands on its rows.
+import { misreading } from '../../../rules/code-page.ts';
 import { Failure } from '../../../rules/failure.ts';
 import {
   DELIMITERS,
@@ -31,6 +32,8 @@ export interface Table {
 export interface RowTaker {
   /** Whether these cells are surely a record, rather than a title or a piece of text. */
   readonly isRecord?: (cells: readonly string[]) => boolean;
+  /** Whether the text of this column is kept, and so must not be misread. By default all is. */
+  readonly keeps?: (index: number) => boolean;
   readonly take: (row: Row) => void;
 }
 
@@ -104,6 +107,18 @@ interface Sink {
   end(): void;
 }
 
+/** `consume` returns whether more is wanted. */
+function sinkOf<Item>(part: Part, decoder: Decoder<Item>, consume: (more: Item[], last: boolean) => boolean): Sink {
+  let wanted = true;
+  const pass = (decode: () => Item[], last: boolean): boolean => (wanted &&= consume(naming(part, decode), last));
+  return { write: (chunk) => pass(() => decoder.write(chunk), false), end: () => void pass(() => decoder.end(), true) };
+}
+
+function flaggedIfMisread(row: Row, { keeps = () => true }: RowTaker): Row {
+  const flaw = row.flaw ?? misreading(row.cells.filter((_, index) => keeps(index)).join());
+  return flaw === undefined ? row : { ...row, flaw };
+}
+
 const ROWS_SEARCHED = 100;
 
 class TableFile {
@@ -153,8 +168,8 @@ class TableFile {
     return { tables: this.#tables, passedOver: this.#passedOver };
   }
 
-  /** Undefined for a sheet that holds something else. */
-  #begin(part: Part, readings: readonly Reading[], lineOf: (index: number) => number): (Start & RowTaker) | undefined {
+  /** Undefined for a sheet that holds something else. With `guessed`, the text's code page may be another. */
+  #begin(part: Part, readings: readonly Reading[], lineOf: (index: number) => number, guessed: boolean): (Start & RowTaker) | undefined {
     const { place, sheet } = part;
     const start = findStart(readings, this.#shape);
     const header = 'header' in start ? start.header : undefined;
@@ -171,7 +186,10 @@ class TableFile {
       this.#passedOver.push(`${place} was not read: it does not have the table's columns.`);
       return undefined;
     }
-    if ('problem' in start) throw new Failure(problem);
+    if ('problem' in start) {
+      const misread = guessed ? misreading(readings.flatMap(({ cells }) => cells).join()) : undefined;
+      throw new Failure(misread === undefined ? problem : `${problem}\n${place}: ${misread}`);
+    }
 
     this.#tables++;
     const line = lineOf(Math.max(start.body - 1, 0));
@@ -194,7 +212,7 @@ class TableFile {
     let table: (Start & RowTaker) | undefined;
     const drop = (count: number): void => void (firstLine += lines.splice(0, count).length);
 
-    const consume = (more: string[], last: boolean): boolean => {
+    return sinkOf(part, decoder, (more, last) => {
       lines = lines.concat(more);
       if (!table) {
         const blank = lines.findIndex((line) => /[^\s,;|"]/.test(line));
@@ -206,60 +224,37 @@ class TableFile {
             return { delimiter, index, cells: typeof cells === 'string' ? [] : cells };
           }),
         );
-        const found = (table = this.#begin(part, readings, (index) => firstLine + index));
+        const found = this.#begin(part, readings, (index) => firstLine + index, decoder.hasGuessed());
         if (!found) return false;
         // Sorting a file puts its header among the records.
         const dialect = { delimiter: found.delimiter, quotes };
         const first = lines.slice(0, found.body).findIndex((line) => found.isRecord?.(looseCells(line, dialect)));
         drop(first < 0 ? found.body : first);
-        return consume([], last);
+        table = found;
       }
       const { rows, used } = splitRows(lines, firstLine, { delimiter: table.delimiter, quotes }, last, table.isRecord);
-      for (const row of rows) table.take(row);
+      for (const row of rows) table.take(decoder.hasGuessed() ? flaggedIfMisread(row, table) : row);
       drop(used);
       return true;
-    };
-    return {
-      write: (chunk) =>
-        consume(
-          naming(part, () => decoder.write(chunk)),
-          false,
-        ),
-      end: () => void consume(decoder.end(), true),
-    };
+    });
   }
 
   #sheetSink(part: Part, decoder: Decoder<Row>): Sink {
     let rows: Row[] = [];
     let table: (Start & RowTaker) | undefined;
-    let wanted = true;
 
-    const consume = (more: Row[], last: boolean): boolean => {
+    return sinkOf(part, decoder, (more, last) => {
       rows = rows.concat(more);
       if (!table) {
         if (rows.length < (last ? 1 : ROWS_SEARCHED)) return true;
         const readings = rows.slice(0, ROWS_SEARCHED).map(({ cells }, index) => ({ delimiter: '', index, cells }));
-        const found = (table = this.#begin(part, readings, (index) => rows[index]?.line ?? 1));
-        if (!found) return (wanted = false);
+        const found = (table = this.#begin(part, readings, (index) => rows[index]?.line ?? 1, false));
+        if (!found) return false;
         const first = rows.slice(0, found.body).findIndex(({ cells }) => found.isRecord?.(cells));
         rows.splice(0, first < 0 ? found.body : first);
       }
       for (const row of rows.splice(0)) table?.take(row);
       return true;
-    };
-    return {
-      write: (chunk) =>
-        consume(
-          naming(part, () => decoder.write(chunk)),
-          false,
-        ),
-      end() {
-        if (wanted)
-          consume(
-            naming(part, () => decoder.end()),
-            true,
-          );
-      },
-    };
+    });
   }
 }

@@ -78,6 +78,17 @@ test.each(Object.entries(SAVED))('files saved as people do give the same result:
   });
 });
 
+test('text in another code page is refused where it would be kept, and only there', async () => {
+  const { outages, calls, month } = office();
+  const cyrillic = (text) => iconv.encode(text, 'windows-1251');
+  const cause = /:2: .* other code page; save it as UTF-8/;
+  await expect(outages(cyrillic('connection,began,ended,cause\nbonn,2024-05-02 10:00,2024-05-02 11:00,обрыв'))).rejects.toThrow(cause);
+  await expect(outages(cyrillic('Линия,Начало,Конец\n'), { columns: ['began=Начало'] })).rejects.toThrow('code page');
+  await expect(calls(cyrillic('id,start,a,b,tg\nc1,2026-03-02 10:00:00,9,112,Москва'))).rejects.toThrow(cause);
+  await calls(cyrillic('id,start,a,b,tg,name\nc1,2026-03-02 10:00:00,9,112,TDM-A-1,Иванов'));
+  expect((await month()).total).toBe(1);
+});
+
 test('a letter that straddles two chunks, far into a file, is read right', async () => {
   const { calls, month } = office();
   const rows = Array.from({ length: 5000 }, (_, n) => `c${n},1772445600,9,112,${'É'.repeat(40)}\r\n`);

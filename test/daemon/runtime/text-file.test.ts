@@ -1,6 +1,9 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { decodeText } from '../../../daemon/runtime/text-file.ts';
+import { decodeText, readDocumentFile } from '../../../daemon/runtime/text-file.ts';
+import { scratchDir } from '../../support/processes.ts';
 
 const bytes = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
 
@@ -15,4 +18,12 @@ test.each([
   ),
 ])('every letter is read right: %s', (_, saved, text) => {
   expect(decodeText(saved)).toBe(text);
+});
+
+test('a document in another code page is refused, but not for a comment', () => {
+  const file = join(scratchDir(), 'f');
+  writeFileSync(file, iconv.encode('# Настройки\nid: a # Москва\n', 'windows-1251'));
+  expect(readDocumentFile(file)).toContain('id: a');
+  writeFileSync(file, iconv.encode('name: Москва\n', 'windows-1251'), { flag: 'a' });
+  expect(() => readDocumentFile(file)).toThrow(/f:3: error: "Ìîñêâà" .* save it as UTF-8/);
 });
