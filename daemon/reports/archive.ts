@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Archived } from '../../rules/cluster/archive.ts';
-import { CIRCUMSTANCES } from '../../rules/reports/revisions.ts';
+import { substance } from '../../rules/reports/revisions.ts';
 import { syncPath } from '../../state/storage/sync-path.ts';
 import type { Report } from './kinds.ts';
 import { renderReport } from './render.ts';
@@ -15,16 +15,6 @@ export function lastRevision(archive: string, name: string): number {
   const entries = existsSync(archive) ? readdirSync(archive) : [];
   const numbers = entries.map((entry) => (entry.startsWith(`${name}-r`) ? Number(entry.slice(name.length + 2)) : 0));
   return Math.max(0, ...numbers.filter(Number.isInteger));
-}
-
-/**
- * What a report says, whenever it was made and however far each node's records went. A connection's calls are left out:
- * as their records are pruned, a year would be revised for the worse, night after night.
- */
-export function substance(figures: object): string {
-  const found = Object.fromEntries(Object.entries(figures).filter(([key]) => !CIRCUMSTANCES.includes(key)));
-  const { connections } = figures as { connections?: readonly object[] };
-  return JSON.stringify({ ...found, connections: connections?.map((each) => ({ ...each, calls: undefined })) });
 }
 
 /** Makes the report as it is archived: verified, and with its changes. That is done only when a revision is due. */

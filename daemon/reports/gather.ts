@@ -14,7 +14,7 @@ import { closeLinks } from '../../state/chain/seal.ts';
 import { verifySources } from '../../state/chain/verify.ts';
 import { readSources, type Source } from '../../state/cluster/copies.ts';
 import type { Database } from '../../state/storage/database.ts';
-import { readDepartures } from '../../state/reports/context.ts';
+import { readAgreedTargets, readDepartures } from '../../state/reports/context.ts';
 import { readLocationReasons, readOperatorWords } from '../../state/reports/remarks.ts';
 import { suggest } from '../config/fields.ts';
 import {
@@ -106,8 +106,9 @@ export function gatherAvailability(context: Context, year: number, only?: readon
       chosen: only !== undefined,
       skippedLines: mergedSkippedLines(sources, 'outages', whole),
       recordedDepartures: sources.flatMap(({ db }) => readDepartures(db, whole)),
+      targetsBefore: (second) => readAgreedTargets(sources.map(({ db }) => db), second * 1000),
       notices: mergedContactNotices(sources, whole),
-      calls: context.withoutCalls ? undefined : mergedCallFates(sources, whole),
+      calls: context.withoutCalls ? undefined : mergedCallFates(sources, whole).fates,
     }),
   );
 }

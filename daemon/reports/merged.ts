@@ -49,13 +49,11 @@ export function mergedHistory(
 
 /** A call that two nodes recorded, or that was imported on both, is told for one by its identifier. */
 export function mergedCalls(sources: readonly Source[], span: Span): Iterable<CallRecord> {
-  const runs = sources.map(({ db }) => readCallRecords(db, span));
-  return runs.length === 1 && runs[0] ? runs[0] : inOrder(runs, ({ at }) => at);
+  return inOrder(sources.map(({ db }) => readCallRecords(db, span)), ({ at }) => at);
 }
 
 export function mergedLocatedCalls(sources: readonly Source[], span: Span): Iterable<LocatedCall> {
-  const runs = sources.map(({ db }) => readLocatedCalls(db, span));
-  return runs.length === 1 && runs[0] ? runs[0] : inOrder(runs, ([at]) => at);
+  return inOrder(sources.map(({ db }) => readLocatedCalls(db, span)), ([at]) => at);
 }
 
 /** What became of the calls in a span of milliseconds. `since` is later than its start if older records have been deleted. */
@@ -65,7 +63,7 @@ export function mergedCallFates(
 ): { since: number; fates: Iterable<CountedCall> } {
   const since = Math.max(began, ...sources.map(({ db }) => readCallsKeptSince(db) ?? began));
   const runs = sources.map(({ db }) => readCallFates(db, { began: since, ended }));
-  return { since, fates: runs.length === 1 && runs[0] ? runs[0] : inOrder(runs, ([at]) => at) };
+  return { since, fates: inOrder(runs, ([at]) => at) };
 }
 
 /** The same, counted by connection. */

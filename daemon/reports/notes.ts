@@ -8,7 +8,7 @@ import { MAX_NOTE, type Remark } from '../../rules/reports/records.ts';
 import type { OperatorWords } from '../../rules/reports/tdm.ts';
 import { localTime } from '../../rules/time.ts';
 import { insertEvent } from '../../state/events.ts';
-import { readLocationReasons, type RemarkDetails, type RemarkEvent } from '../../state/reports/remarks.ts';
+import { readLocationReasons, type RemarkDetails } from '../../state/reports/remarks.ts';
 import { execute } from '../../state/storage/statement.ts';
 import { suggest } from '../config/fields.ts';
 import { gatherRecords, monthOf, yearOf, type Context } from './gather.ts';
@@ -23,6 +23,15 @@ function checked(flag: string, text: string | null): string | null {
   return text?.trim().normalize() ?? null;
 }
 
+function record<Kind extends keyof RemarkDetails>({ db, now }: Context, event: { kind: Kind; connection?: string; author: string; cause: string; detail: RemarkDetails[Kind] }): void {
+  execute(db, insertEvent({ at: now, connection: null, ...event }));
+}
+
+/** Such as `cause: …; remedy: …`, of those that are given. */
+function labelled(words: Readonly<Record<string, string | null>>): string {
+  return Object.entries(words).flatMap(([label, text]) => (text === null ? [] : `${label}: ${text}`)).join('; ');
+}
+
 /** On the outage that includes `at`, or without that on the latest. Returns when that outage began. */
 export function noteOutage(
   context: Context,
@@ -31,7 +40,7 @@ export function noteOutage(
   said: Omit<Remark, 'at'>,
   author: string,
 ): string {
-  const { db, settings, now } = context;
+  const { settings, now } = context;
   const note = checked('--text', said.note);
   const outages = gatherRecords(context, 0, [id])[0]?.outages ?? [];
   const second = toSecond(at ?? now);
@@ -48,25 +57,22 @@ export function noteOutage(
   }
   const marking = said.maintenance === null ? null : said.maintenance ? 'maintenance' : 'no maintenance';
   const words = [said.clear && 'notes cleared', marking, note].filter(Boolean).join('; ');
-  const event: RemarkEvent = {
-    kind: 'outage-note',
-    at: now,
+  record(context, { kind: 'outage-note',
     connection: id,
     author,
     cause: `outage of ${beginning(outage)}: ${words}`,
-    detail: { ...said, note, outageAt: outage.began * 1000 },
-  };
-  execute(db, insertEvent(event));
+    detail: { ...said, note, outageAt: outage.began * 1000 }, });
   return beginning(outage);
 }
 
 /** Returns the month and the operator as the report names them. */
 export function noteOperator(
-  { db, settings, now }: Context,
+  context: Context,
   about: { month: string; operator: string },
   words: OperatorWords,
   author: string,
 ): { month: string; operator: string } {
+  const { settings, now } = context;
   const month = monthOf(about.month, now).name;
   const known = [...new Set(settings.cdr.trunks.map((rule) => rule.operator))];
   const operator =
@@ -75,18 +81,10 @@ export function noteOperator(
   if (operator === undefined)
     throw new Failure(`cdr.trunks has no operator "${about.operator}"; ${suggest(about.operator, known)}`);
   const [measures, likelihood] = [checked('--measures', words.measures), checked('--likelihood', words.likelihood)];
-  const said = [measures && `measures: ${measures}`, likelihood && `likelihood: ${likelihood}`]
-    .filter(Boolean)
-    .join('; ');
-  const event: RemarkEvent = {
-    kind: 'tdm-note',
-    at: now,
-    connection: null,
+  record(context, { kind: 'tdm-note',
     author,
-    cause: `${operator} in ${month}: ${said}`,
-    detail: { month, operator, measures, likelihood },
-  };
-  execute(db, insertEvent(event));
+    cause: `${operator} in ${month}: ${labelled({ measures, likelihood })}`,
+    detail: { month, operator, measures, likelihood }, });
   return { month, operator };
 }
 
@@ -94,36 +92,24 @@ export function noteOperator(
 export function noteIncident(context: Context, id: string, words: IncidentWords, author: string): string {
   const [cause, remedy] = [checked('--cause', words.cause), checked('--remedy', words.remedy)];
   const incident = findIncident(context, id).outline.id;
-  const said = [cause && `cause: ${cause}`, remedy && `remedy: ${remedy}`].filter(Boolean).join('; ');
-  const event: RemarkEvent = {
-    kind: 'incident-note',
-    at: context.now,
-    connection: null,
+  record(context, { kind: 'incident-note',
     author,
-    cause: `incident ${incident}: ${said}`,
-    detail: { incident, cause, remedy },
-  };
-  execute(context.db, insertEvent(event));
+    cause: `incident ${incident}: ${labelled({ cause, remedy })}`,
+    detail: { incident, cause, remedy }, });
   return incident;
 }
 
 /** Returns the calls that it is about, in words. */
 export function noteLocation(context: Context, said: RemarkDetails['location-note'], author: string): string {
-  const { db, now } = context;
   const { year, access, technology } = said;
   const text = checked('--text', said.text);
   const kinds = [access, technology].filter(Boolean).join(' ') || 'all';
   const about = `${kinds} calls without location in ${yearOf(context, year).name}`;
-  const given = readLocationReasons(db, year).some((each) => each.access === access && each.technology === technology);
+  const given = readLocationReasons(context.db, year).some((each) => each.access === access && each.technology === technology);
   if (text === null && !given) throw new Failure(`no reason has been given for ${about}`);
-  const event: RemarkEvent = {
-    kind: 'location-note',
-    at: now,
-    connection: null,
+  record(context, { kind: 'location-note',
     author,
     cause: `${about}: ${text ?? 'reason cleared'}`,
-    detail: { year, access, technology, text },
-  };
-  execute(db, insertEvent(event));
+    detail: { year, access, technology, text }, });
   return about;
 }

@@ -5,11 +5,11 @@ import { existsSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { lacking, type Archived, type MergedNode } from '../../rules/cluster/archive.ts';
 import { codeOf, Failure } from '../../rules/failure.ts';
+import { substance } from '../../rules/reports/revisions.ts';
 import { syncPath } from '../../state/storage/sync-path.ts';
 import {
   archivedFigures,
   lastRevision,
-  substance,
   writeRevision,
   type ArchiveLeadership,
   type Revise,

@@ -4,7 +4,9 @@ import type { Integrity } from '../chain/checkpoint.ts';
 import type { MergedNode } from '../cluster/archive.ts';
 import { addTo } from '../grouping.ts';
 import type { ConnectionType } from '../monitoring/changes.ts';
+import { memoize } from '../memoize.ts';
 import { isoSecond } from '../time.ts';
+import { targetFinder, type AgreedTarget } from './agreed-targets.ts';
 import { periodNamed, periodsIn, type NamedSpan } from './calendar.ts';
 import { callFigures, type CallFigures } from './call-figures.ts';
 import { firstTold, noticeJson, type ContactNotice, type NoticeJson } from './contact-notices.ts';
@@ -91,6 +93,8 @@ export interface Named {
 export interface ConnectionYear extends Named, Figures, SpanJson {
   /** Its `target` was agreed, and is not that of its type. */
   readonly targetAgreed: boolean;
+  /** Present if that is today's agreed target, as the one of the time is not on record. */
+  readonly targetAssumed?: true | undefined;
   /** Null if none of its calls can have been recorded. */
   readonly calls: CallFigures | null;
   readonly notices: readonly NoticeJson[];
@@ -183,10 +187,12 @@ export interface YearFacts extends Pick<ReportHead, 'operator' | 'timeZone' | 's
   /** Those of today's configuration, and of each that was in force in the year. */
   readonly departures?: readonly Departure[];
   readonly recordedDepartures?: readonly (readonly Departure[] | null)[];
+  /** Those that the journal last recorded before a second. */
+  readonly targetsBefore?: (second: number) => readonly AgreedTarget[] | undefined;
   /** In order of time. */
   readonly notices?: readonly ContactNotice[];
   /** Those that have not been deleted, in order of time. */
-  readonly calls?: { readonly fates: Iterable<CountedCall> } | undefined;
+  readonly calls?: Iterable<CountedCall> | undefined;
 }
 
 /** A connection's time in service as one type: `period` so far, of `wholeSeconds` in the year. */
@@ -214,13 +220,13 @@ export function availabilityReport(records: readonly ConnectionRecord[], facts: 
     }),
   );
   const named = namer(configured);
-  const agreed = new Map(configured.map(({ id, target }) => [id, target]));
+  const agreementOf = agreements(facts);
   const notices = new Map<string, ContactNotice[]>();
   for (const notice of facts.notices ?? []) addTo(notices, notice.connection, notice);
   const calls = callsOf(parts, facts.calls);
   const connections = parts.map((part, index) => {
     const { id } = part.record;
-    const own = { named: named(id), agreed: agreed.get(id), notices: notices.get(id) ?? [] };
+    const own = { named: named(id), ...agreementOf(part), notices: notices.get(id) ?? [] };
     return connectionYear(part, { ...own, calls: calls.figures[index] ?? null }, months);
   });
   const targets = new Set<string>();
@@ -247,6 +253,33 @@ export function availabilityReport(records: readonly ConnectionRecord[], facts: 
   };
 }
 
+function monitoredIn(period: TimeSet, { watched, imported }: ConnectionRecord): TimeSet {
+  return subtract(intersect(period, watched), imported);
+}
+
+interface Agreement {
+  readonly agreed: number | undefined;
+  readonly assumed: boolean;
+}
+
+/** A configuration that is loaded within so many seconds of a period's end may be the one that ended it. */
+const LOADING = 60;
+
+/** A period that has ended keeps the target that it ended with, if the daemon watched it and recorded that. */
+function agreements({ connections = [], targetsBefore, now }: YearFacts): (part: Part) => Agreement {
+  const today = new Map(connections.map(({ id, target }) => [id, target]));
+  const finderAt = memoize((ended: number) => {
+    const recorded = targetsBefore?.(ended - LOADING);
+    return recorded && targetFinder(recorded);
+  });
+  return ({ record, period }) => {
+    const ended = period.at(-1)?.ended ?? Infinity;
+    const past = ended < toSecond(now);
+    const then = past && monitoredIn(period, record).length > 0 ? finderAt(ended) : undefined;
+    return then ? { agreed: then(record.id), assumed: false } : { agreed: today.get(record.id), assumed: past };
+  };
+}
+
 /** The time that notrufd itself watched. */
 export function monitoredSeconds({ periodSeconds, unmonitoredSeconds, importedSeconds }: Times): number {
   return periodSeconds - unmonitoredSeconds - importedSeconds;
@@ -258,10 +291,8 @@ export function monitoredSeconds({ periodSeconds, unmonitoredSeconds, importedSe
  */
 function callsOf(
   parts: readonly Part[],
-  recorded: YearFacts['calls'],
+  fates: YearFacts['calls'] = [],
 ): { since: number | null; figures: (CallFigures | null)[] } {
-  if (!recorded) return { since: null, figures: [] };
-  const { fates } = recorded;
   const places = new Map<string | null, { key: string; period: TimeSet }[]>();
   parts.forEach(({ record, period }, index) => addTo(places, record.id, { key: String(index), period }));
   let first = Infinity;
@@ -279,7 +310,7 @@ function callsOf(
   if (first === Infinity) return { since: null, figures: [] };
   const kept = { began: first, ended: Infinity };
   const figures = parts.map(({ record, period }, index) => {
-    const [watched] = within(subtract(intersect(period, record.watched), record.imported), kept);
+    const [watched] = within(monitoredIn(period, record), kept);
     const own = counts.get(String(index));
     return watched || own?.offered ? callFigures(own) : null;
   });
@@ -307,7 +338,7 @@ function periodsByType({ service }: ConnectionRecord, year: Span): { type: Conne
 
 function connectionYear(
   { record, type, period, wholeSeconds }: Part,
-  own: { named: Named; agreed: number | undefined; notices: readonly ContactNotice[]; calls: CallFigures | null },
+  own: Agreement & { named: Named; notices: readonly ContactNotice[]; calls: CallFigures | null },
   calendar: readonly NamedSpan[],
 ): ConnectionYear {
   const target = own.agreed === undefined ? TARGETS[type] : Math.round((own.agreed * WHOLE) / 100);
@@ -339,6 +370,7 @@ function connectionYear(
     ...spanJson(extent),
     ...figuresOf(type, target, total),
     targetAgreed: own.agreed !== undefined,
+    ...(own.assumed && own.agreed !== undefined && { targetAssumed: true }),
     calls: own.calls,
     notices: own.notices
       .filter(({ at }) => toSecond(at) >= extent.began && toSecond(at) < extent.ended)

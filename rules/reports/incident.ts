@@ -9,7 +9,7 @@ import { HOUR_MS, MINUTE_MS } from '../time-units.ts';
 import { isoSecond } from '../time.ts';
 import type { Named, ReportHead, SpanJson } from './availability.ts';
 import { addCalls, callFigures, type CallFigures } from './call-figures.ts';
-import { noticeJson, type ContactNotice, type NoticeJson } from './contact-notices.ts';
+import { deliveryOf, noticeJson, type ContactNotice, type Delivery, type NoticeJson } from './contact-notices.ts';
 import type { Outage } from './history.ts';
 import { inSeconds, intersect, lengthOf, toSecond, union, within, type Span } from './intervals.ts';
 import type { ConnectionRecord } from './records.ts';
@@ -112,13 +112,7 @@ export interface IncidentReport extends ReportHead {
   readonly calls: CallFigures | null;
   readonly callsPeriod: SpanJson | null;
   readonly timeline: readonly TimelineEntry[];
-  readonly receivers: readonly {
-    readonly receiver: string;
-    readonly firstAcceptedAt: string | null;
-    readonly lastAcceptedAt: string | null;
-    readonly accepted: number;
-    readonly givenUp: number;
-  }[];
+  readonly receivers: readonly (Delivery & { readonly receiver: string })[];
   /** The worst hit first. */
   readonly connections: readonly IncidentConnection[];
   readonly substitutes: readonly Named[];
@@ -176,7 +170,7 @@ export function callSpanOf(outline: Outline, records: readonly ConnectionRecord[
 }
 
 /** TKG section 168. The periods run from knowledge of the incident, for which we take the first alarm (our choice). */
-export function deadlinesOf(since: number, zone: string): NonNullable<IncidentReport['deadlines']> {
+function deadlinesOf(since: number, zone: string): NonNullable<IncidentReport['deadlines']> {
   const assessment = since + 72 * HOUR_MS;
   const finalReport = DateTime.fromMillis(assessment, { zone }).plus({ months: 1 }).toMillis();
   return { earlyNotice: iso(since + 24 * HOUR_MS), assessment: iso(assessment), finalReport: iso(finalReport) };
@@ -324,17 +318,7 @@ function timelineOf({ outline, records, alarms }: IncidentFacts): TimelineEntry[
 }
 
 function receiversOf(receipts: readonly Receipt[]): IncidentReport['receivers'] {
-  const byReceiver = new Map<string, Receipt[]>();
-  for (const receipt of receipts) addTo(byReceiver, receipt.receiver, receipt);
-  return [...byReceiver].map(([receiver, own]) => {
-    const taken = own.filter(({ accepted }) => accepted);
-    const [first, last] = [taken[0], taken.at(-1)];
-    return {
-      receiver,
-      firstAcceptedAt: first ? iso(first.at) : null,
-      lastAcceptedAt: last ? iso(last.at) : null,
-      accepted: taken.length,
-      givenUp: own.length - taken.length,
-    };
-  });
+  const byReceiver = new Map<string, { at: string; accepted: boolean }[]>();
+  for (const { receiver, at, accepted } of receipts) addTo(byReceiver, receiver, { at: iso(at), accepted });
+  return [...byReceiver].map(([receiver, own]) => ({ receiver, ...deliveryOf(own) }));
 }

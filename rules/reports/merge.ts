@@ -158,7 +158,11 @@ export function placeRemarks(
 }
 
 /** Several runs that are each in order of time, as one. */
-export function* inOrder<Item extends object>(
+export function inOrder<Item extends object>(runs: readonly Iterable<Item>[], timeOf: (item: Item) => number): Iterable<Item> {
+  return runs.length === 1 && runs[0] ? runs[0] : interleaved(runs, timeOf);
+}
+
+function* interleaved<Item extends object>(
   runs: readonly Iterable<Item>[],
   timeOf: (item: Item) => number,
 ): Generator<Item> {

@@ -33,7 +33,17 @@ export interface Changes {
 }
 
 /** The members that say how a report was made, and not what it found. */
-export const CIRCUMSTANCES = ['generatedAt', 'revision', 'nodes', 'integrity', 'changes', 'contact', 'callsSince'];
+const CIRCUMSTANCES = ['generatedAt', 'revision', 'nodes', 'integrity', 'changes', 'contact', 'callsSince'];
+
+/**
+ * What a report says, whenever it was made and however far each node's records went. A connection's calls are left out:
+ * as their records are pruned, a year would be revised for the worse, night after night.
+ */
+export function substance(figures: object): string {
+  const found = Object.fromEntries(Object.entries(figures).filter(([key]) => !CIRCUMSTANCES.includes(key)));
+  const { connections } = figures as { connections?: readonly object[] };
+  return JSON.stringify({ ...found, connections: connections?.map((each) => ({ ...each, calls: undefined })) });
+}
 
 const MOST_LISTED = 50;
 /** The members that name a row. */

@@ -1,4 +1,5 @@
-// Reads what the journal says around the outages: the timings in force, and the mails to answering points.
+// Reads what the journal says around the outages: the timings and targets in force, and the mails to answering points.
+import type { AgreedTarget } from '../../rules/reports/agreed-targets.ts';
 import type { ContactNotice } from '../../rules/reports/contact-notices.ts';
 import type { Departure } from '../../rules/reports/departures.ts';
 import type { Span } from '../../rules/reports/intervals.ts';
@@ -17,6 +18,16 @@ export function readDepartures(db: Database, { began, ended }: Span): (Departure
     .pluck()
     .all({ began, ended }) as string[];
   return rows.map((text) => JSON.parse(text) as Departure[] | null);
+}
+
+/** Of the last configuration that any node loaded before a time. Earlier releases recorded none. */
+export function readAgreedTargets(journals: readonly Database[], before: number): AgreedTarget[] | undefined {
+  const sql = `SELECT at, detail -> 'targets' AS targets FROM events
+    WHERE kind IN ('started', 'reloaded') AND at < ? AND targets IS NOT NULL ORDER BY seq DESC LIMIT 1`;
+  const [last] = journals
+    .flatMap((db) => db.prepare(sql).all(before) as { at: number; targets: string }[])
+    .sort((a, b) => b.at - a.at);
+  return last && (JSON.parse(last.targets) as AgreedTarget[]);
 }
 
 /** Those that were sent within a span, or are about something that began in it. */

@@ -21,7 +21,7 @@ export interface RemarkDetails {
   'location-note': Omit<LocationReason, 'text'> & { readonly year: number; readonly text: string | null };
 }
 
-export type RemarkEvent = EventOf<RemarkDetails>;
+type RemarkEvent = EventOf<RemarkDetails>;
 
 /** In the order of the journal. A cluster's are in the order that all its nodes share, however late they came. */
 function readNotes(db: Database, kind: RemarkEvent['kind']): RemarkEvent[] {

@@ -79,23 +79,23 @@ function held(bytes: Buffer): RandomAccess {
 }
 
 function workbookParts(path: string, entries: readonly ZipEntry[]): Part[] | undefined {
-  return sheetsOf(entries)?.map(({ name, hidden, content, decoder }) => {
-    return {
-      place: `${path}, sheet "${name}"`,
-      sheet: name,
-      content,
-      decoder,
-      passOver: hidden ? 'it is hidden' : undefined,
-    };
-  });
+  return sheetsOf(entries)?.map(({ name, hidden, ...sheet }) => ({
+    ...sheet,
+    place: `${path}, sheet "${name}"`,
+    sheet: name,
+    passOver: hidden ? 'it is hidden' : undefined,
+  }));
 }
 
 function* archiveParts(path: string, file: RandomAccess, onRead?: (bytes: number) => void): Generator<Part> {
   let passes = 1;
   const entries = zipEntries(file, (bytes) => onRead?.(bytes / passes));
   const sheets = workbookParts(path, entries);
-  if (sheets) passes = 2;
-  if (sheets) return yield* sheets;
+  if (sheets) {
+    // Each sheet is read for its merged cells first.
+    passes = 2;
+    return yield* sheets;
+  }
   const files = entries.filter(({ name }) => !BY_SYSTEM.test(name));
   if (files.length === 0) throw new Error('the archive holds no file');
   // What is packed twice counts against the size of the outer archive.

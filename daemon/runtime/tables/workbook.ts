@@ -38,12 +38,8 @@ export function sheetsOf(entries: readonly ZipEntry[]): Sheet[] | undefined {
   const related = new Map<string | undefined, { type: string; entry: ZipEntry | undefined }>();
   scanXml(textOf(parts.get('xl/_rels/workbook.xml.rels')), (name, tag) => {
     if (name !== 'Relationship') return;
-    const entry = parts.get(
-      posix
-        .resolve('/xl', attribute(tag, 'Target') ?? '')
-        .slice(1)
-        .toLowerCase(),
-    );
+    const target = posix.resolve('/xl', attribute(tag, 'Target') ?? '');
+    const entry = parts.get(target.slice(1).toLowerCase());
     related.set(attribute(tag, 'Id'), { type: posix.basename(attribute(tag, 'Type') ?? ''), entry });
   });
   const partOf = (kind: string): ZipEntry | undefined => {
@@ -66,16 +62,8 @@ export function sheetsOf(entries: readonly ZipEntry[]): Sheet[] | undefined {
     if (!entry || seen.has(entry)) throw damaged();
     seen.add(entry);
     const [name, hidden] = [attribute(tag, 'name') ?? '', /hidden/i.test(attribute(tag, 'state') ?? '')];
-    return type === 'chartsheet'
-      ? []
-      : [
-          {
-            name,
-            hidden,
-            content: entry,
-            decoder: (end) => rowDecoder(sharedText, writers, mergedCellFiller(end)),
-          },
-        ];
+    if (type === 'chartsheet') return [];
+    return [{ name, hidden, content: entry, decoder: (end) => rowDecoder(sharedText, writers, mergedCellFiller(end)) }];
   });
   if (sheets.length === 0) throw damaged();
   return sheets;

@@ -17,6 +17,11 @@ const WORDS = {
     'Eine mit der Notrufabfragestelle vereinbarte Vorgabe tritt an die Stelle dieses Werts.',
     'Um objetivo acordado com o posto de atendimento substitui esse valor.',
   ],
+  assumed: [
+    "Where the target agreed at the time was not recorded, today's is assumed.",
+    'Wo die damals vereinbarte Vorgabe nicht aufgezeichnet ist, ist die heutige angenommen.',
+    'Onde o objetivo então acordado não ficou registado, presume-se o atual.',
+  ],
   nothing: [
     'There are no records of any monitoring in this period.',
     'Für diesen Zeitraum liegen keine Aufzeichnungen einer Überwachung vor.',
@@ -118,7 +123,7 @@ export function methodParagraphs({ connections, method, callsSince }: Availabili
   }
 
   return [
-    [say('target'), connections.some(({ targetAgreed }) => targetAgreed) && say('agreed')],
+    [say('target'), connections.some(({ targetAgreed }) => targetAgreed) && say('agreed'), connections.some(({ targetAssumed }) => targetAssumed) && say('assumed')],
     sources(),
     [say('unmonitored')],
     [say('figures'), callsSince === null && say('noCalls')],

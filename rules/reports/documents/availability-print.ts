@@ -28,7 +28,7 @@ export function findingsOf(report: AvailabilityReport, { say, text, lang }: Voic
     return connections.map((each) => {
       const result = say(`${each.verdict}One`, labelOf(each), targetText(each, lang));
       const percent = shownPercent(each, each.target);
-      const seconds = [each.downSeconds, each.allowedSeconds, each.unmonitoredSeconds].map((n) => text('seconds', n));
+      const seconds = [each.downSeconds, each.allowedSeconds].map((n) => text('seconds', n));
       const sentences = [
         result,
         percent !== null && say('figuresOne', text('percent', percent), ...seconds),
@@ -63,8 +63,7 @@ export function printedSections(report: AvailabilityReport, voice: Voice, method
     connectionSection(report, connections, voice),
     ...(short ? [] : [typeSection(report, voice)]),
     ...callSection(report, connections, voice),
-    ...(short || connections.length === 0 ? [] : [usedChart(connections, voice)]),
-    ...(short || connections.length === 0 ? [] : [monthChart(connections, voice)]),
+    ...(short || connections.length === 0 ? [] : [usedChart(connections, voice), monthChart(connections, voice)]),
     outageSection(connections, voice),
     ...(short ? noticeSections(connections, voice) : []),
     method,

@@ -1,6 +1,6 @@
 import { addTo } from '../../grouping.ts';
 import type { AlarmName } from '../../monitoring/alarms.ts';
-import type { NoticeJson } from '../contact-notices.ts';
+import { deliveryOf, tellsOfFault, type NoticeJson } from '../contact-notices.ts';
 import type { IncidentConnection, IncidentReport, TimelineEntry } from '../incident.ts';
 import type { Language } from '../request.ts';
 import { causeText } from './causes.ts';
@@ -129,7 +129,7 @@ function timelineSection(timeline: readonly TimelineEntry[], { say, lang }: Voic
 }
 
 function toldAt({ notices }: IncidentConnection): string | null {
-  return notices.find(({ accepted, role, notice }) => accepted && role === 'contact' && notice === 'fault')?.at ?? null;
+  return notices.find(tellsOfFault)?.at ?? null;
 }
 
 function toldSection({ receivers, connections }: IncidentReport, { say, lang }: Voice): Section {
@@ -138,11 +138,7 @@ function toldSection({ receivers, connections }: IncidentReport, { say, lang }: 
     addTo(mails, noticeName(mail, lang), mail);
   const rows = [
     ...receivers.map((each) => ({ ...each, receiver: say('centre', each.receiver) })),
-    ...[...mails].map(([name, own]) => {
-      const taken = own.filter(({ accepted }) => accepted);
-      const times = { firstAcceptedAt: taken[0]?.at ?? null, lastAcceptedAt: taken.at(-1)?.at ?? null };
-      return { receiver: say('points', name), ...times, accepted: taken.length, givenUp: own.length - taken.length };
-    }),
+    ...[...mails].map(([name, own]) => ({ receiver: say('points', name), ...deliveryOf(own) })),
   ];
   const untold = connections.filter((each) => each.began !== null && toldAt(each) === null);
   return {

@@ -4,11 +4,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../../daemon/config/load.ts';
-import { substance } from '../../../daemon/reports/archive.ts';
 import { makeReport } from '../../../daemon/reports/make.ts';
 import { noteIncident, noteLocation } from '../../../daemon/reports/notes.ts';
 import { settingsOf } from '../../../daemon/reports/settings.ts';
+import { agreedTargetsOf } from '../../../rules/reports/agreed-targets.ts';
 import { causeText } from '../../../rules/reports/documents/causes.ts';
+import { substance } from '../../../rules/reports/revisions.ts';
 import { sealed } from '../../../state/chain/seal.ts';
 import { insertEvent } from '../../../state/events.ts';
 import { openDatabase } from '../../../state/storage/database.ts';
@@ -24,7 +25,7 @@ const YEAR = { kind: 'availability', year: 2025 };
 const INCIDENT = { kind: 'incident', id: 'abc123' };
 const CAUSE = '3 OPTIONS in a row unanswered: no response within 10 s (psap.intern.example 10.1.2.3:5060)';
 
-function carrier({ count = 100, departures = [] as object[] | undefined, stoppedFor = 0 } = {}) {
+function carrier({ count = 100, departures = [] as object[] | undefined, stoppedFor = 0, loaded = [] } = {}) {
   const ids = Array.from({ length: count }, (_, n) => `c${n}`);
   const connections = [...ids, 'reserve'].map((id, n) => ({
     ...{ id, name: `Leitstelle Landkreis ${n}`, number: `${2000 + n}CC12`, type: 3, uri: `sip:127.0.0.1:${20000 + n}` },
@@ -51,6 +52,7 @@ function carrier({ count = 100, departures = [] as object[] | undefined, stopped
   function fill() {
     const incident = { incident: INCIDENT.id };
     record(BEFORE, 'started', null, { departures });
+    for (const [day, targets] of loaded) record(Date.parse(day), 'reloaded', null, { departures, targets });
     for (const { id } of connections) record(BEFORE, 'added', id, { type: 3 });
     for (const { id } of connections) record(BEFORE, 'available', id, { firstAnswerAt: BEFORE });
     record(at(70), 'incident-opened', null, { ...incident, site: 'koeln-nord', family: 'fault' });
@@ -182,6 +184,28 @@ test('the method names the timings that departed from N6 for the connections in 
   expect(await text(YEAR)).not.toContain('at the timings of annex N6');
   expect(await text({ ...YEAR, connections: ['c1'] })).toContain('(SIP OPTIONS), at the timings of annex N6.');
   expect(await text({ ...YEAR, year: 2023 })).toContain('no records of any monitoring');
+});
+
+test("a past year keeps the target that it ended with, and one without a record says that it has today's", async () => {
+  const targets = async ({ json }, year) =>
+    (await json({ ...YEAR, year })).connections.map(({ target, targetAssumed }) => [target, targetAssumed ?? false]);
+  const agreed = (...each) => agreedTargetsOf(each.map((target, n) => ({ id: `c${n}`, target })));
+  const recorded = carrier({
+    count: 2,
+    loaded: [
+      ['2024-12-02', agreed(99, 99, 99)],
+      ['2025-06-01', agreed(99.9, undefined)],
+      ['2026-01-15', agreed(undefined, 99.999)],
+    ],
+  });
+  expect(await targets(recorded, 2024)).toEqual([[0.99, false], [0.99, false], [0.99, false]]);
+  expect(await targets(recorded, 2025)).toEqual([[0.999, false], [0.998, false], [0.998, false]]);
+  expect(await targets(recorded, 2026)).toEqual([[0.998, false], [0.99999, false], [0.998, false]]);
+  expect(await recorded.text(YEAR)).not.toContain("today's is assumed");
+
+  const unrecorded = carrier({ count: 2 });
+  expect(await targets(unrecorded, 2025)).toEqual([[0.998, false], [0.99999, true], [0.998, false]]);
+  expect(await unrecorded.text(YEAR)).toContain("was not recorded, today's is assumed");
 });
 
 test('test calls count in no report, and a location lost over ISDN is not charged to its operator', async () => {
