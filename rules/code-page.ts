@@ -5,7 +5,8 @@ const WORD = /(?:[\x80-\xffŒœŠšŽžŸƒˆ˜\u2013-\u203a€™\ufffd][@-~]?)
 /** What stands beside Western letters. */
 const NO_LETTER = /[@-~\xa0\xad¡¿«»§°ªº²³µ·×©®™€£´\u2013-\u2019\u201c-\u201e•…]/g;
 /** German, Portuguese, French, Spanish and Catalan, Italian, Dutch, the Nordic languages, Estonian, and fractions. */
-const ALPHABETS = 'äöüßé áàâãçéêíóôõúü àâæçéèêëîïôœùûüÿ áàçéèíïñóòúü àéèìíòóùú áäéèëíïóöúü áåäæðéíóöøúýþ äõöüšž ¼½¾'.split(' ');
+const ALPHABETS =
+  'äöüßé áàâãçéêíóôõúü àâæçéèêëîïôœùûüÿ áàçéèíïñóòúü àéèìíòóùú áäéèëíïóöúü áåäæðéíóöøúýþ äõöüšž ¼½¾'.split(' ');
 
 /** Why a text that was read as Windows-1252 cannot be right, if it cannot. A word of under four bytes proves nothing. */
 export function misreading(text: string): string | undefined {

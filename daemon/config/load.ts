@@ -1,12 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
+import { suggest } from '../../rules/suggest.ts';
 import { Failure } from '../../rules/failure.ts';
 import { readDocumentFile } from '../runtime/text-file.ts';
 import { CHECKS, configSchema, resolveConfig, type Config } from './config.ts';
 import { cellOf, connectionTablesSection, onlyNamed, readConnectionTables } from './connection-tables.ts';
 import type { Cell, TableConnections, TableFindings } from './connection-tables.ts';
 import { readDocument, type KeyPath } from './document.ts';
-import { suggest } from './fields.ts';
 import type { Findings } from './findings.ts';
 import { ProblemList } from './problem-list.ts';
 

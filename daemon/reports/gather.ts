@@ -16,7 +16,7 @@ import { readSources, type Source } from '../../state/cluster/copies.ts';
 import type { Database } from '../../state/storage/database.ts';
 import { readAgreedTargets, readDepartures } from '../../state/reports/context.ts';
 import { readLocationReasons, readOperatorWords } from '../../state/reports/remarks.ts';
-import { suggest } from '../config/fields.ts';
+import { suggest } from '../../rules/suggest.ts';
 import {
   mergedCallFates,
   mergedCalls,
@@ -106,7 +106,11 @@ export function gatherAvailability(context: Context, year: number, only?: readon
       chosen: only !== undefined,
       skippedLines: mergedSkippedLines(sources, 'outages', whole),
       recordedDepartures: sources.flatMap(({ db }) => readDepartures(db, whole)),
-      targetsBefore: (second) => readAgreedTargets(sources.map(({ db }) => db), second * 1000),
+      targetsBefore: (second) =>
+        readAgreedTargets(
+          sources.map(({ db }) => db),
+          second * 1000,
+        ),
       notices: mergedContactNotices(sources, whole),
       calls: context.withoutCalls ? undefined : mergedCallFates(sources, whole).fates,
     }),

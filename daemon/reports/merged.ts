@@ -49,11 +49,17 @@ export function mergedHistory(
 
 /** A call that two nodes recorded, or that was imported on both, is told for one by its identifier. */
 export function mergedCalls(sources: readonly Source[], span: Span): Iterable<CallRecord> {
-  return inOrder(sources.map(({ db }) => readCallRecords(db, span)), ({ at }) => at);
+  return inOrder(
+    sources.map(({ db }) => readCallRecords(db, span)),
+    ({ at }) => at,
+  );
 }
 
 export function mergedLocatedCalls(sources: readonly Source[], span: Span): Iterable<LocatedCall> {
-  return inOrder(sources.map(({ db }) => readLocatedCalls(db, span)), ([at]) => at);
+  return inOrder(
+    sources.map(({ db }) => readLocatedCalls(db, span)),
+    ([at]) => at,
+  );
 }
 
 /** What became of the calls in a span of milliseconds. `since` is later than its start if older records have been deleted. */

@@ -10,7 +10,7 @@ import { localTime } from '../../rules/time.ts';
 import { insertEvent } from '../../state/events.ts';
 import { readLocationReasons, type RemarkDetails } from '../../state/reports/remarks.ts';
 import { execute } from '../../state/storage/statement.ts';
-import { suggest } from '../config/fields.ts';
+import { suggest } from '../../rules/suggest.ts';
 import { gatherRecords, monthOf, yearOf, type Context } from './gather.ts';
 import { findIncident } from './gather-incident.ts';
 
@@ -23,13 +23,18 @@ function checked(flag: string, text: string | null): string | null {
   return text?.trim().normalize() ?? null;
 }
 
-function record<Kind extends keyof RemarkDetails>({ db, now }: Context, event: { kind: Kind; connection?: string; author: string; cause: string; detail: RemarkDetails[Kind] }): void {
+function record<Kind extends keyof RemarkDetails>(
+  { db, now }: Context,
+  event: { kind: Kind; connection?: string; author: string; cause: string; detail: RemarkDetails[Kind] },
+): void {
   execute(db, insertEvent({ at: now, connection: null, ...event }));
 }
 
 /** Such as `cause: …; remedy: …`, of those that are given. */
 function labelled(words: Readonly<Record<string, string | null>>): string {
-  return Object.entries(words).flatMap(([label, text]) => (text === null ? [] : `${label}: ${text}`)).join('; ');
+  return Object.entries(words)
+    .flatMap(([label, text]) => (text === null ? [] : `${label}: ${text}`))
+    .join('; ');
 }
 
 /** On the outage that includes `at`, or without that on the latest. Returns when that outage began. */
@@ -57,11 +62,13 @@ export function noteOutage(
   }
   const marking = said.maintenance === null ? null : said.maintenance ? 'maintenance' : 'no maintenance';
   const words = [said.clear && 'notes cleared', marking, note].filter(Boolean).join('; ');
-  record(context, { kind: 'outage-note',
+  record(context, {
+    kind: 'outage-note',
     connection: id,
     author,
     cause: `outage of ${beginning(outage)}: ${words}`,
-    detail: { ...said, note, outageAt: outage.began * 1000 }, });
+    detail: { ...said, note, outageAt: outage.began * 1000 },
+  });
   return beginning(outage);
 }
 
@@ -81,10 +88,12 @@ export function noteOperator(
   if (operator === undefined)
     throw new Failure(`cdr.trunks has no operator "${about.operator}"; ${suggest(about.operator, known)}`);
   const [measures, likelihood] = [checked('--measures', words.measures), checked('--likelihood', words.likelihood)];
-  record(context, { kind: 'tdm-note',
+  record(context, {
+    kind: 'tdm-note',
     author,
     cause: `${operator} in ${month}: ${labelled({ measures, likelihood })}`,
-    detail: { month, operator, measures, likelihood }, });
+    detail: { month, operator, measures, likelihood },
+  });
   return { month, operator };
 }
 
@@ -92,10 +101,12 @@ export function noteOperator(
 export function noteIncident(context: Context, id: string, words: IncidentWords, author: string): string {
   const [cause, remedy] = [checked('--cause', words.cause), checked('--remedy', words.remedy)];
   const incident = findIncident(context, id).outline.id;
-  record(context, { kind: 'incident-note',
+  record(context, {
+    kind: 'incident-note',
     author,
     cause: `incident ${incident}: ${labelled({ cause, remedy })}`,
-    detail: { incident, cause, remedy }, });
+    detail: { incident, cause, remedy },
+  });
   return incident;
 }
 
@@ -105,11 +116,15 @@ export function noteLocation(context: Context, said: RemarkDetails['location-not
   const text = checked('--text', said.text);
   const kinds = [access, technology].filter(Boolean).join(' ') || 'all';
   const about = `${kinds} calls without location in ${yearOf(context, year).name}`;
-  const given = readLocationReasons(context.db, year).some((each) => each.access === access && each.technology === technology);
+  const given = readLocationReasons(context.db, year).some(
+    (each) => each.access === access && each.technology === technology,
+  );
   if (text === null && !given) throw new Failure(`no reason has been given for ${about}`);
-  record(context, { kind: 'location-note',
+  record(context, {
+    kind: 'location-note',
     author,
     cause: `${about}: ${text ?? 'reason cleared'}`,
-    detail: { year, access, technology, text }, });
+    detail: { year, access, technology, text },
+  });
   return about;
 }

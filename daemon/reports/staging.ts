@@ -7,13 +7,7 @@ import { lacking, type Archived, type MergedNode } from '../../rules/cluster/arc
 import { codeOf, Failure } from '../../rules/failure.ts';
 import { substance } from '../../rules/reports/revisions.ts';
 import { syncPath } from '../../state/storage/sync-path.ts';
-import {
-  archivedFigures,
-  lastRevision,
-  writeRevision,
-  type ArchiveLeadership,
-  type Revise,
-} from './archive.ts';
+import { archivedFigures, lastRevision, writeRevision, type ArchiveLeadership, type Revise } from './archive.ts';
 import type { Report } from './kinds.ts';
 import type { Settings } from './settings.ts';
 

@@ -95,7 +95,12 @@ function inLine(line: string): Checkpoint[] {
 export function readCheckpoints(text: string, name: string): Checkpoint[] {
   let found = parsed(text).flatMap((each) => checkpointIn(each) ?? []);
   // A mail breaks long lines with a `=` (RFC 2045 6.7).
-  if (found.length === 0) found = text.replace(/=\r?\n/g, '').replace(LINES_OF_COPY, '').split('\n').flatMap(inLine);
+  if (found.length === 0)
+    found = text
+      .replace(/=\r?\n/g, '')
+      .replace(LINES_OF_COPY, '')
+      .split('\n')
+      .flatMap(inLine);
   // A head may stand twice, once with all that is known of it.
   const placed = new Set(found.flatMap(({ node, head }) => (node === null ? [] : head)));
   found = found.filter(({ node, head }) => node !== null || !placed.has(head));

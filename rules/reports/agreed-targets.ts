@@ -8,10 +8,15 @@ export interface AgreedTarget {
   readonly connections: readonly string[] | null;
 }
 
-export function agreedTargetsOf(connections: readonly { readonly id: string; readonly target?: number | undefined }[]): AgreedTarget[] {
+export function agreedTargetsOf(
+  connections: readonly { readonly id: string; readonly target?: number | undefined }[],
+): AgreedTarget[] {
   const byTarget = new Map<number, string[]>();
   for (const { id, target } of connections) if (target !== undefined) addTo(byTarget, target, id);
-  return [...byTarget].map(([target, ids]) => ({ target, connections: ids.length === connections.length ? null : ids }));
+  return [...byTarget].map(([target, ids]) => ({
+    target,
+    connections: ids.length === connections.length ? null : ids,
+  }));
 }
 
 export function targetFinder(agreed: readonly AgreedTarget[]): (id: string) => number | undefined {

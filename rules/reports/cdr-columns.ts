@@ -58,7 +58,11 @@ export function requiredColumns(source: OwnColumns, variant: CdrVariant): Wanted
 export type Places = Readonly<Record<CdrField | 'clock', number>>;
 
 /** The places, or what is in doubt. */
-export function placesIn(header: readonly string[] | undefined, source: OwnColumns, variant: CdrVariant): Places | string {
+export function placesIn(
+  header: readonly string[] | undefined,
+  source: OwnColumns,
+  variant: CdrVariant,
+): Places | string {
   const places = { id: -1, time: -1, clock: -1, calling: -1, called: -1, trunk: -1 };
   for (const field of CDR_FIELDS) {
     const columns = columnsOf(source, variant, field);

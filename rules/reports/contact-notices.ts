@@ -30,7 +30,9 @@ export function tellsOfFault({ accepted, role, notice }: Omit<NoticeJson, 'at'>)
  * fault's end; one about an earlier or a later fault does not count.
  */
 export function firstTold(notices: readonly ContactNotice[], began: number, ended: number): string | null {
-  const first = notices.find((each) => tellsOfFault(each) && toSecond(each.since) >= began && toSecond(each.since) <= ended);
+  const first = notices.find(
+    (each) => tellsOfFault(each) && toSecond(each.since) >= began && toSecond(each.since) <= ended,
+  );
   return first ? isoSecond(toSecond(first.at)) : null;
 }
 

@@ -158,7 +158,10 @@ export function placeRemarks(
 }
 
 /** Several runs that are each in order of time, as one. */
-export function inOrder<Item extends object>(runs: readonly Iterable<Item>[], timeOf: (item: Item) => number): Iterable<Item> {
+export function inOrder<Item extends object>(
+  runs: readonly Iterable<Item>[],
+  timeOf: (item: Item) => number,
+): Iterable<Item> {
   return runs.length === 1 && runs[0] ? runs[0] : interleaved(runs, timeOf);
 }
 

@@ -1,14 +1,35 @@
 // Which columns of another monitor's table say what, by their headings in English, German and Portuguese.
+import { Failure } from '../failure.ts';
+import { suggest } from '../suggest.ts';
 import { isClock, joinDayAndClock } from '../time.ts';
 import { plainName } from './delimited.ts';
 import { unitIn } from './outage-cells.ts';
 import { indexIn, type Heading, type Wanted } from './table-header.ts';
 
-export const OUTAGE_FIELDS = ['connection', 'began', 'ended', 'duration', 'cause', 'note', 'maintenance'] as const;
-export type OutageField = (typeof OUTAGE_FIELDS)[number];
+const OUTAGE_FIELDS = ['connection', 'began', 'ended', 'duration', 'cause', 'note', 'maintenance'] as const;
+type OutageField = (typeof OUTAGE_FIELDS)[number];
 
 /** What the user says. A time may have two columns, and a field that is not to be read has none. */
 export type ColumnMap = Readonly<Partial<Record<OutageField, readonly (string | number)[]>>>;
+
+/** From the values of --column, such as `began=Datum+Uhrzeit`. */
+export function columnMap(given: readonly string[]): ColumnMap {
+  const entries = given.map((each) => {
+    const [, name = each, headings] = /^([^=]*)=(.*)$/s.exec(each) ?? [];
+    const field = OUTAGE_FIELDS.find((known) => known === name.trim().toLowerCase());
+    if (headings === undefined) throw new Failure(`--column: write "${each}" as FIELD=HEADING, such as began=Start`);
+    if (field === undefined)
+      throw new Failure(`--column: there is no field "${name}"; ${suggest(name, OUTAGE_FIELDS)}`);
+    const parts = (field === 'began' || field === 'ended' ? headings.split('+') : [headings])
+      .map((part) => part.trim())
+      .filter(Boolean);
+    if (parts.length > 2 || (parts.length === 0 && field === 'began')) {
+      throw new Failure(`--column: ${field} takes one column, or a day's and a time's, as in ${field}=Date+Time`);
+    }
+    return [field, parts.map((part) => (/^[1-9]\d{0,3}$/.test(part) ? Number(part) : part))] as const;
+  });
+  return Object.fromEntries(entries);
+}
 
 const words = (list: string): string[] => list.split(', ').map(plainName);
 

@@ -8,7 +8,7 @@ import type { DayTally } from '../../../rules/reports/days-read.ts';
 import { emergencyNumber } from '../../../rules/reports/tdm-calls.ts';
 import { HOUR_MS } from '../../../rules/time-units.ts';
 import { isClock, timeReader, type ParsedTime } from '../../../rules/time.ts';
-import { suggest } from '../../config/fields.ts';
+import { suggest } from '../../../rules/suggest.ts';
 import type { CdrSource } from '../../config/reports.ts';
 import type { Table } from '../../runtime/tables/table-file.ts';
 import type { Settings } from '../settings.ts';
@@ -93,11 +93,7 @@ export function cdrRows(source: NamedSource, needs: Needs, each: (record: CdrRec
       index: table.indexOf(column),
       values: new Set(is.map((value) => value.toLowerCase())),
     }));
-    const mostCells = Math.max(
-      layout.mostCells ?? Infinity,
-      first.needed,
-      ...only.map(({ index }) => index + 1),
-    );
+    const mostCells = Math.max(layout.mostCells ?? Infinity, first.needed, ...only.map(({ index }) => index + 1));
     /** The emergency calls that have neither a time of day nor an identifier. */
     const ofDays = new Set<string>();
     let last = { text: '', time: readTime(''), places: first.places };

@@ -1,19 +1,19 @@
 // Outages from the rows of another monitor's table. It stores nothing.
 import { Failure } from '../../../rules/failure.ts';
+import type { ConnectionFinder } from '../../../rules/reports/connection-names.ts';
 import type { DayTally } from '../../../rules/reports/days-read.ts';
 import { plainName } from '../../../rules/reports/delimited.ts';
 import { ALWAYS, type Span } from '../../../rules/reports/intervals.ts';
 import { readDuration, readYesOrNo, saysOpen, unitIn } from '../../../rules/reports/outage-cells.ts';
-import { findOutageColumns, OUTAGE_FIELDS, requiredHeadings, timeText } from '../../../rules/reports/outage-columns.ts';
+import { findOutageColumns, requiredHeadings, timeText } from '../../../rules/reports/outage-columns.ts';
 import type { ColumnMap } from '../../../rules/reports/outage-columns.ts';
 import { MAX_NOTE, type ConnectionRecord } from '../../../rules/reports/records.ts';
 import { isTotal } from '../../../rules/reports/table-header.ts';
 import { parseDay, timeReader, type ParsedTime } from '../../../rules/time.ts';
-import { suggest } from '../../config/fields.ts';
 import type { Table } from '../../runtime/tables/table-file.ts';
 import { timeProblem, type RowProblem, type RowReader, type RowSource } from './rows.ts';
 
-export interface ReadOutage extends Span {
+interface ReadOutage extends Span {
   readonly connection: ConnectionRecord;
   readonly cause: string;
   readonly note: string;
@@ -21,7 +21,7 @@ export interface ReadOutage extends Span {
   readonly maintenance: boolean | undefined;
 }
 
-export interface OutageReading {
+interface OutageReading extends ConnectionFinder<ConnectionRecord> {
   readonly map: ColumnMap;
   /** That of the reports, and that which the user gave for the file. */
   readonly timeZone: string;
@@ -32,10 +32,6 @@ export interface OutageReading {
   readonly until: number;
   /** The connections that were watched, unless all were. */
   readonly chosen: readonly ConnectionRecord[] | undefined;
-  /** The connection, or what is wrong. */
-  readonly find: (written: string) => ConnectionRecord | string;
-  /** The connections that a text can mean. */
-  readonly meant: (written: string) => readonly ConnectionRecord[];
   readonly take: (outage: ReadOutage) => void;
   /** A line was left out, whose outage may lie in `span`. Null is any connection. */
   readonly doubt: (connection: ConnectionRecord | null, span: Span) => void;
@@ -46,25 +42,6 @@ const SUBSTITUTE =
   /substitut|redirect|rerout|divert|backup|fallback|ersatz|umgeleitet|umleitung|vertretung|desvi|reencaminh/;
 
 type Time = Extract<ParsedTime, { at: number }>;
-
-/** From the values of --column, such as `began=Datum+Uhrzeit`. */
-export function columnMap(given: readonly string[]): ColumnMap {
-  const entries = given.map((each) => {
-    const [, name = each, headings] = /^([^=]*)=(.*)$/s.exec(each) ?? [];
-    const field = OUTAGE_FIELDS.find((known) => known === name.trim().toLowerCase());
-    if (headings === undefined) throw new Failure(`--column: write "${each}" as FIELD=HEADING, such as began=Start`);
-    if (field === undefined)
-      throw new Failure(`--column: there is no field "${name}"; ${suggest(name, OUTAGE_FIELDS)}`);
-    const parts = (field === 'began' || field === 'ended' ? headings.split('+') : [headings])
-      .map((part) => part.trim())
-      .filter(Boolean);
-    if (parts.length > 2 || (parts.length === 0 && field === 'began')) {
-      throw new Failure(`--column: ${field} takes one column, or a day's and a time's, as in ${field}=Date+Time`);
-    }
-    return [field, parts.map((part) => (/^[1-9]\d{0,3}$/.test(part) ? Number(part) : part))] as const;
-  });
-  return Object.fromEntries(entries);
-}
 
 export function outageRows(reading: OutageReading): RowSource {
   const { map, chosen, find, now, until } = reading;

@@ -4,15 +4,15 @@ import { Failure } from '../../../rules/failure.ts';
 import { addTo } from '../../../rules/grouping.ts';
 import type { ConnectionType } from '../../../rules/monitoring/changes.ts';
 import { periodNamed } from '../../../rules/reports/calendar.ts';
-import { connectionsNamed } from '../../../rules/reports/connection-names.ts';
+import { connectionFinder } from '../../../rules/reports/connection-names.ts';
 import { subtract, union, type Span } from '../../../rules/reports/intervals.ts';
+import { columnMap } from '../../../rules/reports/outage-columns.ts';
 import { connectionRecords, type ConnectionRecord } from '../../../rules/reports/records.ts';
 import { compileTimeFormat, localTime, parseDay, parseTime } from '../../../rules/time.ts';
 import { databasePath, openDatabase } from '../../../state/storage/database.ts';
-import { suggest } from '../../config/fields.ts';
 import { gatherRecords, servicePeriods } from '../gather.ts';
 import type { Settings } from '../settings.ts';
-import { columnMap, outageRows, type OutageReading } from './outage-reader.ts';
+import { outageRows } from './outage-reader.ts';
 import { runImport, tryImport, withImportLock } from './run.ts';
 import type { Importer, ImportHooks, ImportOptions, ImportResult, ImportRows } from './run.ts';
 
@@ -55,13 +55,13 @@ export async function importOutages(
     records: readonly ConnectionRecord[],
     run: (importer: (rows: ImportRows) => Importer) => Promise<ImportResult>,
   ): Promise<OutageResult> {
-    const { find, meant } = connectionFinder(records, settings);
+    const configured = new Map(settings.connections.map(({ id, number }) => [id, number]));
+    const { find, meant } = connectionFinder(records, configured);
     const chosen = options.connections?.map((id) => {
       const record = find(id);
       if (typeof record === 'string') throw new Failure(`--connection: ${record}`);
       return record;
     });
-    const configured = new Set(settings.connections.map(({ id }) => id));
     const all = records.filter(({ id, service }) => configured.has(id) || service.some((each) => overlap(each, cover)));
     const covered = new Set(chosen ?? all);
     if (records.length === 0) throw new Failure('there is no connection yet; put them into the configuration first');
@@ -160,38 +160,4 @@ function coveredDays(text: string, zone: string, now: number): Span {
   const { began } = periodNamed(first, 'day', zone);
   if (began > now) throw new Failure(`--covers: ${first} has not begun; name days that were watched`);
   return { began, ended: periodNamed(last, 'day', zone).ended };
-}
-
-const MAX_REMEMBERED = 100_000;
-const MAX_SUGGESTIONS = 100;
-
-function connectionFinder(
-  records: readonly ConnectionRecord[],
-  settings: Settings,
-): Pick<OutageReading, 'find' | 'meant'> {
-  const numbers = new Map(settings.connections.map(({ id, number }) => [id, number]));
-  const named = connectionsNamed(
-    records.map((record) => ({ id: record.id, name: record.name, number: numbers.get(record.id), record })),
-  );
-  const meant = (written: string): ConnectionRecord[] => named(written).map(({ record }) => record);
-  const known = new Map<string, ConnectionRecord | string>();
-  let suggestions = 0;
-
-  function look(written: string): ConnectionRecord | string {
-    if (written === '') return 'the connection is missing; write it in each row';
-    const [first, second] = meant(written);
-    const shown = written.normalize().slice(0, 64);
-    if (first && second) return `"${shown}" can mean ${first.id} or ${second.id}; write the id`;
-    if (first) return first;
-    // Finding the nearest of 10,000 names for each of a million lines would take hours.
-    if (++suggestions > MAX_SUGGESTIONS) return `unknown connection "${shown}"`;
-    return `unknown connection "${shown}"; ${suggest(shown, [...records.map(({ id }) => id), ...records.flatMap(({ name }) => name ?? [])])}`;
-  }
-
-  function find(written: string): ConnectionRecord | string {
-    const found = known.get(written) ?? look(written);
-    if (known.size < MAX_REMEMBERED && written.length <= 200) known.set(written, found);
-    return found;
-  }
-  return { find, meant };
 }

@@ -169,7 +169,12 @@ class TableFile {
   }
 
   /** Undefined for a sheet that holds something else. With `guessed`, the text's code page may be another. */
-  #begin(part: Part, readings: readonly Reading[], lineOf: (index: number) => number, guessed: boolean): (Start & RowTaker) | undefined {
+  #begin(
+    part: Part,
+    readings: readonly Reading[],
+    lineOf: (index: number) => number,
+    guessed: boolean,
+  ): (Start & RowTaker) | undefined {
     const { place, sheet } = part;
     const start = findStart(readings, this.#shape);
     const header = 'header' in start ? start.header : undefined;

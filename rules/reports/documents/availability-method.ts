@@ -123,7 +123,11 @@ export function methodParagraphs({ connections, method, callsSince }: Availabili
   }
 
   return [
-    [say('target'), connections.some(({ targetAgreed }) => targetAgreed) && say('agreed'), connections.some(({ targetAssumed }) => targetAssumed) && say('assumed')],
+    [
+      say('target'),
+      connections.some(({ targetAgreed }) => targetAgreed) && say('agreed'),
+      connections.some(({ targetAssumed }) => targetAssumed) && say('assumed'),
+    ],
     sources(),
     [say('unmonitored')],
     [say('figures'), callsSince === null && say('noCalls')],

@@ -82,7 +82,9 @@ test('text in another code page is refused where it would be kept, and only ther
   const { outages, calls, month } = office();
   const cyrillic = (text) => iconv.encode(text, 'windows-1251');
   const cause = /:2: .* other code page; save it as UTF-8/;
-  await expect(outages(cyrillic('connection,began,ended,cause\nbonn,2024-05-02 10:00,2024-05-02 11:00,обрыв'))).rejects.toThrow(cause);
+  await expect(
+    outages(cyrillic('connection,began,ended,cause\nbonn,2024-05-02 10:00,2024-05-02 11:00,обрыв')),
+  ).rejects.toThrow(cause);
   await expect(outages(cyrillic('Линия,Начало,Конец\n'), { columns: ['began=Начало'] })).rejects.toThrow('code page');
   await expect(calls(cyrillic('id,start,a,b,tg\nc1,2026-03-02 10:00:00,9,112,Москва'))).rejects.toThrow(cause);
   await calls(cyrillic('id,start,a,b,tg,name\nc1,2026-03-02 10:00:00,9,112,TDM-A-1,Иванов'));

@@ -14,7 +14,7 @@ const NEW_YEAR = Date.parse('2025-01-01T00:00:00+01:00');
 const HOUR = 3_600_000;
 
 /** An outage of 100 s in each hour, the 1,500th of them over New Year. They fill several pages of the journal. */
-function journalled(cause = '"unavailable"') {
+function journalled(cause = '"unavailable"', hours = 2500) {
   const site = new Carrier();
   const db = openDatabase(site.stateDir);
   onTestFinished(() => void db.close());
@@ -24,7 +24,7 @@ function journalled(cause = '"unavailable"') {
   db.transaction(() => {
     record(first, 'added', { type: 3 });
     record(first, 'available', { firstAnswerAt: first });
-    for (let hour = 1; hour <= 2500; hour++) {
+    for (let hour = Math.max(1, 1501 - hours); hour <= Math.min(2500, 1500 + hours); hour++) {
       const began = first + hour * HOUR - 40_000;
       record(began + 30_000, 'unavailable', { firstMissAt: began });
       record(began + 30_000, 'redirect-on', { to: hour % 2 === 0 ? 'bonn' : null });
@@ -59,7 +59,7 @@ test.each([
   ['an INVITE of 2048 bytes got no response within 10 s', '10', '10'],
   ['an INVITE, still connecting, got no response within 6.3 s', '6.3', '6,3'],
 ])('the cause "%s" is said in the language of the report', (cause, english, german) => {
-  const report = journalled(cause)(2025);
+  const report = journalled(cause, 2)(2025);
   const row = (lang) =>
     availabilityDocument(report, lang).sections.find(({ table }) => table?.name === 'outages').table.rows[0];
   expect(row('de')).toContain(`ein Notruf blieb ohne Antwort: keine Antwort binnen ${german} s`);

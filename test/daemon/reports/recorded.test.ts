@@ -198,13 +198,29 @@ test("a past year keeps the target that it ended with, and one without a record 
       ['2026-01-15', agreed(undefined, 99.999)],
     ],
   });
-  expect(await targets(recorded, 2024)).toEqual([[0.99, false], [0.99, false], [0.99, false]]);
-  expect(await targets(recorded, 2025)).toEqual([[0.999, false], [0.998, false], [0.998, false]]);
-  expect(await targets(recorded, 2026)).toEqual([[0.998, false], [0.99999, false], [0.998, false]]);
+  expect(await targets(recorded, 2024)).toEqual([
+    [0.99, false],
+    [0.99, false],
+    [0.99, false],
+  ]);
+  expect(await targets(recorded, 2025)).toEqual([
+    [0.999, false],
+    [0.998, false],
+    [0.998, false],
+  ]);
+  expect(await targets(recorded, 2026)).toEqual([
+    [0.998, false],
+    [0.99999, false],
+    [0.998, false],
+  ]);
   expect(await recorded.text(YEAR)).not.toContain("today's is assumed");
 
   const unrecorded = carrier({ count: 2 });
-  expect(await targets(unrecorded, 2025)).toEqual([[0.998, false], [0.99999, true], [0.998, false]]);
+  expect(await targets(unrecorded, 2025)).toEqual([
+    [0.998, false],
+    [0.99999, true],
+    [0.998, false],
+  ]);
   expect(await unrecorded.text(YEAR)).toContain("was not recorded, today's is assumed");
 });
 

@@ -275,7 +275,9 @@ test('the checksums of a large import are bounded, and still find the run of row
   addImport(db, 4, 'cdr', `INSERT INTO imported_calls VALUES ${rows.join()}`);
   const few = new Checksums(8);
   digestPart(db, 'imported_calls', { id: 4, calls: [1001, 1100] }, columnsOf(db, 'imported_calls'), few);
-  db.prepare(`UPDATE chain SET marks = json_set(marks, '$.imported_calls', ?) WHERE kind = 'import' AND body ->> 'id' = 4`).run(few.bytes.toString('base64'));
+  db.prepare(
+    `UPDATE chain SET marks = json_set(marks, '$.imported_calls', ?) WHERE kind = 'import' AND body ->> 'id' = 4`,
+  ).run(few.bytes.toString('base64'));
   db.exec(`UPDATE imported_calls SET trunk = 'ip' WHERE at = 1040`);
   expect(verifyDatabase(db).problem).toMatch(/import 4: call 33 of 100, .* or one of the next 15 was changed/);
 });
