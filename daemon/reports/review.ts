@@ -5,7 +5,8 @@ import { union, within } from '../../rules/reports/intervals.ts';
 import { dueAlarms, type Raised } from '../../rules/reports/report-alarms.ts';
 import { dutyFrom } from '../../rules/reports/tdm-duty.ts';
 import { TDM_ZONE, type TdmReport } from '../../rules/reports/tdm.ts';
-import { hasOwnCalls, readFirstCallTime } from '../../state/reports/call-records.ts';
+import { hasCallsBefore } from '../../state/reports/call-fates.ts';
+import { readFirstCallTime } from '../../state/reports/call-records.ts';
 import { readSources, type Source } from '../../state/cluster/copies.ts';
 import { openDatabase } from '../../state/storage/database.ts';
 import { readWatchedExtent } from '../../state/reports/history.ts';
@@ -105,7 +106,7 @@ function endedMonths(
     duty ? Date.parse(duty.firstDay) : now,
   );
   // A month that has begun to lose the daemon's own calls would be revised for the worse, night after night.
-  const keptFrom = sources.some(({ db }) => hasOwnCalls(db)) ? now - settings.retention : -Infinity;
+  const keptFrom = sources.some(({ db }) => hasCallsBefore(db, Infinity)) ? now - settings.retention : -Infinity;
   return ended(first, 'month', TDM_ZONE, now).flatMap((month, index, { length }) => {
     const owed = duty ? duty.months.includes(month.name) : index === length - 1;
     const recorded = (): boolean => [...mergedHours(sources, month).values()].some((hours) => hours.length > 0);

@@ -44,7 +44,3 @@ export function readFirstCallTime(db: Database): number | null {
     .pluck()
     .get() as number | null;
 }
-
-export function hasOwnCalls(db: Database): boolean {
-  return db.prepare(`SELECT 1 FROM calls WHERE NOT ${IS_TEST}`).get() !== undefined;
-}

@@ -4,7 +4,7 @@ import { emergencyNumber, isNearMiss } from '../../../rules/reports/tdm-calls.ts
 import { HOUR_MS } from '../../../rules/time-units.ts';
 import type { Settings } from '../settings.ts';
 import { cdrRows, optionsFor, sourceNamed } from './cdr-reader.ts';
-import { runImport, tryImport, withImportLock } from './run.ts';
+import { runImport, withImportLock } from './run.ts';
 import type { Importer, ImportHooks, ImportOptions, ImportResult, ImportRows } from './run.ts';
 
 export interface CdrResult extends ImportResult {
@@ -49,9 +49,9 @@ export async function importCdr(
   };
 
   const result = options.dryRun
-    ? await tryImport(all, hooks, importer)
+    ? await runImport(undefined, all, hooks, importer)
     : await withImportLock(settings.stateDir, hooks.onWait, (db) =>
-        runImport(db, { kind: 'cdr', source: source.name }, all, hooks, importer),
+        runImport({ db, kind: 'cdr', source: source.name }, all, hooks, importer),
       );
   const notices = [...result.notices];
   if (nearMisses.count > 0) {

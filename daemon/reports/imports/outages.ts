@@ -9,11 +9,11 @@ import { subtract, union, type Span } from '../../../rules/reports/intervals.ts'
 import { columnMap } from '../../../rules/reports/outage-columns.ts';
 import { connectionRecords, type ConnectionRecord } from '../../../rules/reports/records.ts';
 import { compileTimeFormat, localTime, parseDay, parseTime } from '../../../rules/time.ts';
-import { databasePath, openDatabase } from '../../../state/storage/database.ts';
+import { databasePath, openDatabase, type Database } from '../../../state/storage/database.ts';
 import { gatherRecords, servicePeriods } from '../gather.ts';
 import type { Settings } from '../settings.ts';
 import { outageRows } from './outage-reader.ts';
-import { runImport, tryImport, withImportLock } from './run.ts';
+import { runImport, withImportLock } from './run.ts';
 import type { Importer, ImportHooks, ImportOptions, ImportResult, ImportRows } from './run.ts';
 
 export interface OutageOptions extends ImportOptions {
@@ -44,17 +44,11 @@ export async function importOutages(
 
   const map = columnMap(options.columns ?? []);
 
-  if (options.dryRun) return read(recordsAsTheyAre(settings, now), (importer) => tryImport(options, hooks, importer));
-  return withImportLock(settings.stateDir, hooks.onWait, (db) =>
-    read(gatherRecords({ db, settings, now }, now), (importer) =>
-      runImport(db, { kind: 'outages', source: null }, options, hooks, importer),
-    ),
-  );
+  if (options.dryRun) return read(recordsAsTheyAre(settings, now));
+  return withImportLock(settings.stateDir, hooks.onWait, (db) => read(gatherRecords({ db, settings, now }, now), db));
 
-  async function read(
-    records: readonly ConnectionRecord[],
-    run: (importer: (rows: ImportRows) => Importer) => Promise<ImportResult>,
-  ): Promise<OutageResult> {
+  /** Without `db` it stores nothing. */
+  async function read(records: readonly ConnectionRecord[], db?: Database): Promise<OutageResult> {
     const configured = new Map(settings.connections.map(({ id, number }) => [id, number]));
     const { find, meant } = connectionFinder(records, configured);
     const chosen = options.connections?.map((id) => {
@@ -100,7 +94,7 @@ export async function importOutages(
       },
     });
 
-    const result = await run(importer);
+    const result = await runImport(db && { db, kind: 'outages', source: null }, options, hooks, importer);
     const late = [...covered].filter((each) => !named.has(each) && !each.service.some((span) => overlap(span, cover)));
     const doubted = doubts.has(null)
       ? ['every connection']

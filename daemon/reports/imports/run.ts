@@ -53,37 +53,28 @@ export async function withImportLock<Result>(
   }
 }
 
-/** The caller holds the import lock. */
+const drop = (): void => undefined;
+
+/** Without `into` it stores nothing. With it, the caller holds the import lock. */
 export async function runImport(
-  db: Database,
-  about: { kind: ImportKind; source: string | null },
+  into: { db: Database; kind: ImportKind; source: string | null } | undefined,
   options: ImportOptions,
   hooks: ImportHooks,
   begin: (rows: ImportRows) => Importer,
 ): Promise<ImportResult> {
-  const pending = new PendingImport(db, { ...about, author: options.author, at: options.now });
+  const pending =
+    into &&
+    new PendingImport(into.db, { kind: into.kind, source: into.source, author: options.author, at: options.now });
   try {
-    const importer = begin(pending);
-    const read = await readRows(importer, options, { ...hooks, onDoomed: () => pending.abandon() });
-    for (const { path, stamp, sha256 } of read.files) pending.add('import_files', resolve(path), stamp, sha256);
+    const importer = begin(pending ?? { add: drop, addHours: drop, touch: drop, added: new Map() });
+    const read = await readRows(importer, options, { ...hooks, onDoomed: () => pending?.abandon() });
+    for (const { path, stamp, sha256 } of read.files) pending?.add('import_files', resolve(path), stamp, sha256);
     importer.finish();
-    pending.land(read.lines, read.skipped);
-    return { id: pending.id, ...read };
+    pending?.land(read.lines, read.skipped);
+    return { id: pending?.id ?? null, ...read };
   } catch (error) {
     // A database that fails now is left to the next import to tidy.
-    if (error instanceof Failure) sweepImports(db);
+    if (into && error instanceof Failure) sweepImports(into.db);
     throw error;
   }
-}
-
-export async function tryImport(
-  options: ImportOptions,
-  hooks: ImportHooks,
-  begin: (rows: ImportRows) => Importer,
-): Promise<ImportResult> {
-  const drop = (): void => undefined;
-  const importer = begin({ add: drop, addHours: drop, touch: drop, added: new Map() });
-  const read = await readRows(importer, options, hooks);
-  importer.finish();
-  return { id: null, ...read };
 }

@@ -168,7 +168,7 @@ function outageSection(connections: readonly ConnectionYear[], voice: Voice): Se
         [say('end'), 'time', ({ outage }) => (outage.ongoing ? null : outage.ended)],
         [say('down'), 'seconds', ({ outage }) => outage.seconds],
         [say('cause'), 'text', ({ outage }) => cause(outage) || null],
-        [say('callsWentTo'), 'text', targets, 'aside'],
+        [say('wentTo'), 'text', targets, 'aside'],
         [say('notified'), 'time', ({ outage }) => outage.notifiedAt ?? null, 'aside'],
         [say('unmonitored'), 'seconds', ({ outage }) => outage.unmonitoredSeconds || null, 'aside'],
         [say('marks'), 'text', marks, 'aside'],

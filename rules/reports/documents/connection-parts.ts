@@ -16,6 +16,7 @@ export const CONNECTION_WORDS = {
   from: ['From', 'Von', 'De'],
   end: ['End', 'Ende', 'Fim'],
   cause: ['Cause', 'Ursache', 'Causa'],
+  wentTo: ['Redirect target', 'Umleitungsziel', 'Destino alternativo'],
   defaultDestination: ['the default destination', 'Standardziel', 'o destino predefinido'],
   announcement: ['an announcement', 'Ansage', 'uma mensagem gravada'],
   '(another connection)': ['(another connection)', '(anderer Anschluss)', '(outra ligação)'],

@@ -111,6 +111,7 @@ export const COMMON_WORDS = {
   signedFor: ['For {0}', 'Für {0}', 'Por {0}'],
   andMore: ['{0} and {1} more', '{0} und {1} weitere', '{0} e mais {1}'],
   sum: ['Total', 'Summe', 'Total'],
+  month: ['Month', 'Monat', 'Mês'],
   period: ['Period', 'Zeitraum', 'Período'],
   fromTo: ['{0} to {1}', '{0} bis {1}', '{0} a {1}'],
   timeZone: ['Time zone', 'Zeitzone', 'Fuso horário'],

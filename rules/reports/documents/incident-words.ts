@@ -104,7 +104,6 @@ export const INCIDENT_WORDS = {
     'Não há registo de aviso de avaria aceite para: {0}.',
   ],
   withoutTarget: ['Without target', 'Ohne Ziel', 'Sem destino'],
-  wentTo: ['Redirect target', 'Umleitungsziel', 'Destino alternativo'],
   notified: ['Told', 'Benachrichtigt', 'Avisado'],
   alarms: ['Alarms', 'Alarme', 'Alarmes'],
   furtherStranded: ['Also without any target: {0}.', 'Ebenfalls ohne Ziel: {0}.', 'Também sem destino: {0}.'],

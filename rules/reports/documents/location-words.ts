@@ -22,7 +22,6 @@ export const LOCATION_WORDS = {
   originator: ['Originating operator', 'Anbieter', 'Operador de origem'],
   access: ['Access', 'Anschlussart', 'Acesso'],
   technology: ['Technology', 'Technologie', 'Tecnologia'],
-  month: ['Month', 'Monat', 'Mês'],
   missing: ['Missing', 'Fehlt', 'Em falta'],
   error: ['Faulty', 'Fehlerhaft', 'Com erro'],
   wifi: ['Wi-Fi', 'WLAN', 'Wi-Fi'],
