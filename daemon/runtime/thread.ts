@@ -1,14 +1,7 @@
 // The one way to run work on a thread: `startThread` in its owner, and `serveThread` in a file named *.thread.ts.
-import { setFlagsFromString } from 'node:v8';
-import {
-  getEnvironmentData,
-  parentPort,
-  setEnvironmentData,
-  Worker,
-  workerData,
-  type WorkerOptions,
-} from 'node:worker_threads';
+import { parentPort, Worker, workerData, type WorkerOptions } from 'node:worker_threads';
 import { messageOf } from '../../rules/failure.ts';
+import { keepGrowth } from './heap.ts';
 
 export interface Thread<In> {
   send(message: In): void;
@@ -59,25 +52,3 @@ export async function serveThread<In, Out, Data>(
 }
 
 type Handler<In> = (message: In) => void;
-
-/** The key under which each thread inherits how fast the young generation may grow. */
-const GROWTH = 'notrufd-growth';
-
-export function setGrowth(factor: number): void {
-  setEnvironmentData(GROWTH, factor);
-  setFlagsFromString(`--semi-space-growth-factor=${factor}`);
-}
-
-/** V8 raises the factor to 2 again, for the whole process, with each new thread. So each that starts others calls this. */
-export function keepGrowth(): void {
-  const reset = (): void => setGrowth((getEnvironmentData(GROWTH) as number | undefined) ?? 2);
-  process.on('worker', (thread) => {
-    // It does so at some time before the thread is online, and one collection meanwhile is enough to double the size.
-    const timer = setInterval(reset, 1).unref();
-    const end = (): void => {
-      clearInterval(timer);
-      reset();
-    };
-    thread.once('online', end).once('exit', end);
-  });
-}
