@@ -2,9 +2,8 @@
 import type { Alarms } from '../alerts/alarms.ts';
 import type { Env, Service } from '../journal/env.ts';
 import type { Fleet } from '../monitor/fleet.ts';
-import { offThread } from '../runtime/off-thread.ts';
 import { Checks } from './checks.ts';
-import type { readHost } from './host/read.ts';
+import { readHost } from './host/read.ts';
 import { HostWatch, type HostStatus } from './host/watch.ts';
 import { PathCommand } from './path-command.ts';
 
@@ -14,11 +13,7 @@ export interface TransportStatus {
 }
 
 export async function startChecks(env: Env, { fleet, alarms }: { fleet: Fleet; alarms: Alarms }): Promise<Service> {
-  const stopping = new AbortController();
-  const reader = new URL('./host/read.js', import.meta.url);
-  const host = new HostWatch(env, { alarms }, (dir) =>
-    offThread<typeof readHost>(reader, 'readHost', [dir], stopping.signal),
-  );
+  const host = new HostWatch(env, { alarms }, readHost);
   const checks = new Checks(env, { fleet, alarms });
   const command = new PathCommand(env, { fleet, alarms });
 
@@ -34,7 +29,6 @@ export async function startChecks(env: Env, { fleet, alarms }: { fleet: Fleet; a
     status: (): TransportStatus => ({ host: host.status() }),
     async stop() {
       host.stop();
-      stopping.abort();
       await Promise.all([checks.stop(), command.stop()]);
     },
   };

@@ -1,4 +1,4 @@
-// Reads the host. It runs on a thread of its own: systeminformation can hold the event loop for long.
+// Reads the host. On Linux these two parts of systeminformation only read files, and do not wait for them.
 import { readdir, readFile, statfs } from 'node:fs/promises';
 import { battery } from 'systeminformation/battery';
 import { mem } from 'systeminformation/mem';
