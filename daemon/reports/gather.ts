@@ -6,7 +6,7 @@ import { parseMonth, periodNamed, type NamedSpan } from '../../rules/reports/cal
 import type { Span } from '../../rules/reports/intervals.ts';
 import { locationReport, type LocationReport } from '../../rules/reports/location.ts';
 import { connectionRecords, type ConnectionRecord, type ServicePeriod } from '../../rules/reports/records.ts';
-import { allowanceAlarms, type Raised } from '../../rules/reports/report-alarms.ts';
+import { allowanceAlarms, secondsToAllowanceAlarm, type Raised } from '../../rules/reports/report-alarms.ts';
 import { memoize } from '../../rules/memoize.ts';
 import { SAME_ID_MS } from '../../rules/reports/tdm-calls.ts';
 import { TDM_ZONE, tdmReport, type TdmReport } from '../../rules/reports/tdm.ts';
@@ -120,18 +120,32 @@ export function gatherAvailability(context: Context, year: number, only?: readon
 /** The figures of so many connections take about a megabyte. */
 const REVIEWED_TOGETHER = 500;
 
-/** The daemon asks each minute of an outage. So this counts no calls, and passes over connections that were never down. */
-export function gatherAllowanceAlarms(context: Context, year: number): Raised[] {
+export interface AllowanceReview {
+  readonly alarms: readonly Raised[];
+  /** No connection has an alarm before it has been down for so much longer. */
+  readonly marginSeconds: number;
+}
+
+/** The daemon may ask each minute of an outage. So this counts no calls, and takes one for all that are alike and were never down. */
+export function gatherAllowances(context: Context, year: number): AllowanceReview {
   const { db, settings, now } = context;
   const { began } = yearOf(context, year);
-  const records = readSources(db, settings.stateDir, (sources) =>
-    recordsIn(sources, context, began).filter(({ outages }) => outages.length > 0),
-  );
+  const targets = new Map(settings.connections.map(({ id, target }) => [id, target]));
+  const unlike = new Map<string, ConnectionRecord>();
+  for (const record of readSources(db, settings.stateDir, (sources) => recordsIn(sources, context, began))) {
+    const { id, outages, service } = record;
+    unlike.set(outages.length > 0 ? id : JSON.stringify([service, targets.get(id)]), record);
+  }
+  const records = [...unlike.values()];
   const facts = { ...settings, year, now, skippedLines: 0 };
-  const raised: Raised[] = [];
-  while (records.length > 0)
-    raised.push(...allowanceAlarms(availabilityReport(records.splice(0, REVIEWED_TOGETHER), facts)));
-  return raised;
+  const alarms: Raised[] = [];
+  let marginSeconds = Infinity;
+  while (records.length > 0) {
+    const report = availabilityReport(records.splice(0, REVIEWED_TOGETHER), facts);
+    alarms.push(...allowanceAlarms(report));
+    marginSeconds = Math.min(marginSeconds, secondsToAllowanceAlarm(report));
+  }
+  return { alarms, marginSeconds };
 }
 
 export function gatherLocation(context: Context, year: number): LocationReport {

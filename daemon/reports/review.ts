@@ -11,7 +11,7 @@ import { readSources, type Source } from '../../state/cluster/copies.ts';
 import { openDatabase } from '../../state/storage/database.ts';
 import { readWatchedExtent } from '../../state/reports/history.ts';
 import { archiveReport, lastRevision, type ArchiveSettings, type Revise } from './archive.ts';
-import { gatherAllowanceAlarms } from './gather.ts';
+import { gatherAllowances, type AllowanceReview } from './gather.ts';
 import { gatherReport } from './kinds.ts';
 import { mergedHours } from './merged.ts';
 import { describeChanges, type ArchivedSubject } from './revision.ts';
@@ -23,11 +23,11 @@ const SETTLED_MS = 4 * 60_000;
 /** An archived month is checked for changes so long. */
 const REVISED_MONTHS = 13;
 
-export function reviewAllowances(settings: Settings, now: number): Raised[] {
+export function reviewAllowances(settings: Settings, now: number): AllowanceReview {
   const db = openDatabase(settings.stateDir);
   try {
     const year = Number(periodAt(now, 'year', settings.timeZone).name);
-    return gatherAllowanceAlarms({ db, settings, now }, year);
+    return gatherAllowances({ db, settings, now }, year);
   } finally {
     db.close();
   }

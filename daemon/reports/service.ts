@@ -6,7 +6,7 @@ import { messageOf } from '../../rules/failure.ts';
 import type { AlarmName } from '../../rules/monitoring/alarms.ts';
 import { pt } from '../../rules/profiles/pt.ts';
 import { annualDueAlarms, type Raised } from '../../rules/reports/report-alarms.ts';
-import { MINUTE_MS } from '../../rules/time-units.ts';
+import { HOUR_MS, MINUTE_MS } from '../../rules/time-units.ts';
 import { localTime } from '../../rules/time.ts';
 import type { Alarms } from '../alerts/alarms.ts';
 import type { ControlServer } from '../control/server.ts';
@@ -83,10 +83,22 @@ export function startReports(
       }
     });
 
-  const allowances = job('allowances', async () => {
-    const raised = env.config().connections.length > 0 ? await run('reviewAllowances') : [];
-    const present = raised.filter(({ connection }) => fleet.connection(connection ?? ''));
+  /** Until then no outage can raise an allowance alarm, unless the records or the configuration change. */
+  let quiet = { until: 0 };
+
+  async function reviewAllowances(): Promise<void> {
+    // `reviewSoon` replaces it, also during the review.
+    const next = (quiet = { until: 0 });
+    const began = clock.now();
+    const found = env.config().connections.length > 0 ? await run('reviewAllowances') : undefined;
+    const present = found?.alarms.filter(({ connection }) => fleet.connection(connection ?? '')) ?? [];
     replaceAlarms(alarms, present, (alarm) => alarm.startsWith('allowance-'));
+    // Half of it, as an outage is dated back to its first miss.
+    next.until = began + Math.min(HOUR_MS, ((found?.marginSeconds ?? 0) * 1000) / 2);
+  }
+
+  const allowances = job('allowances', async () => {
+    if (clock.now() >= quiet.until) await reviewAllowances();
     return [...fleet.all()].some(({ standing }) => standing.state === 'unavailable') ? MINUTE_MS : Infinity;
   });
 
@@ -120,6 +132,7 @@ export function startReports(
   const importing = new SerialJob(clock, () => folders.look());
 
   function reviewSoon(): void {
+    quiet = { until: 0 };
     allowances.within(SOON_MS);
     archive.within(SOON_MS);
   }

@@ -24,6 +24,14 @@ export function allowanceAlarms({ year, connections }: AvailabilityReport): Rais
   });
 }
 
+/** How much more downtime it takes for the first of its connections to reach the lowest level. */
+export function secondsToAllowanceAlarm({ connections }: AvailabilityReport): number {
+  return connections.reduce((least, { allowance, downSeconds }) => {
+    const left = allowance ? (LEVELS[0] * allowance.allowedSeconds) / 100 - downSeconds : Infinity;
+    return Math.max(0, Math.min(least, left));
+  }, Infinity);
+}
+
 /**
  * A month that has ended, up to its due date: we cannot know when its report has been sent. After that it alarms only
  * for what can still be mended, and not for records that are lost for good.
