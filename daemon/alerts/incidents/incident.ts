@@ -1,4 +1,5 @@
 // One incident: the alarms that it has had, and how things stand with them.
+import { createHash } from 'node:crypto';
 import { incidentText, type Situation } from '../../../rules/alerting/incident-text.ts';
 import { worstOf, type Acknowledged, type Family } from '../../../rules/alerting/incidents.ts';
 import type { Place } from '../../../rules/alerting/place.ts';
@@ -47,6 +48,8 @@ export interface Summary extends Situation {
   readonly severity: Severity;
   readonly members: readonly Member[];
   readonly text: string;
+  /** Changes with what a receiver would be told. New words of an alarm are no change. */
+  readonly digest: string;
 }
 
 /** So many members take a few milliseconds to go through. */
@@ -70,6 +73,7 @@ export function* summarizeInSteps(
   const withoutTarget: string[] = [];
   const redirected: [string, string][] = [];
   const names = new Set<AlarmName>();
+  let inService = true;
   let count = 0;
   for (const { id, connection, alarm: name } of members) {
     if (++count % MEMBERS_AT_ONCE === 0) yield;
@@ -79,20 +83,21 @@ export function* summarizeInSteps(
     if (!alarm) continue;
     open.push(alarm);
     if (connection === null) continue;
+    inService &&= !fleet.connection(connection)?.redirect;
     if (alarm.alarm === 'no-target-left' && alarms.present(alarm)) withoutTarget.push(connection);
     if (alarm.alarm !== 'connection-unavailable') continue;
     const redirect = fleet.connection(connection)?.redirect;
     if (redirect?.reason !== 'fault' || redirect.to === null) continue;
-    if (!alarms.present({ alarm: 'no-target-left', connection })) redirected.push([connection, redirect.to]);
+    if (alarms.present({ alarm: 'no-target-left', connection })) continue;
+    // While the monitor may be cut off, a connection is offered its own calls first.
+    redirected.push([connection, redirect.to === connection ? 'defaultDestination' : redirect.to]);
   }
-  if (count >= MEMBERS_AT_ONCE) yield;
+  const large = count >= MEMBERS_AT_ONCE;
+  if (large) yield;
   const { site, since, acknowledged } = incident;
   const situation: Situation = {
-    ...{ site, since, acknowledged, open, withoutTarget },
-    // While the monitor may be cut off, a connection is offered its own calls first.
-    redirected: redirected.map(([from, to]) => [from, to === from ? 'defaultDestination' : to]),
+    ...{ site, since, acknowledged, open, withoutTarget, redirected, inService },
     until: open.length > 0 ? undefined : (incident.until ?? now),
-    inService: open.every(({ connection }) => !fleet.connection(connection ?? '')?.redirect),
     connections: [...connections],
     alarms: [...names],
   };
@@ -100,5 +105,24 @@ export function* summarizeInSteps(
     fleet.connection(id)?.config.name ?? (id === 'defaultDestination' ? 'the default destination' : id);
   const severity = worstOf(open) ?? worstOf(members) ?? 'warning';
   const text = incidentText(situation, { zone: config.timeZone, watchesOnly: watchesOnly(config), nameOf });
-  return { ...situation, severity, members, text };
+  if (large) yield;
+  const digest = yield* digestOf(situation);
+  return { ...situation, severity, members, text, digest };
+}
+
+/** The hash of one JSON array, which is fed in parts. It is stored, so a new release must find the same. */
+function* digestOf({ open, withoutTarget, redirected, acknowledged }: Situation): Steps<string> {
+  const hash = createHash('sha256').update('[');
+  for (const list of [open.map(({ id }) => id), withoutTarget, redirected]) {
+    hash.update('[');
+    for (let from = 0; from < list.length; from += MEMBERS_AT_ONCE) {
+      if (from > 0) {
+        hash.update(',');
+        yield;
+      }
+      hash.update(JSON.stringify(list.slice(from, from + MEMBERS_AT_ONCE)).slice(1, -1));
+    }
+    hash.update('],');
+  }
+  return hash.update(`${acknowledged?.at ?? null}]`).digest('hex').slice(0, 12);
 }
