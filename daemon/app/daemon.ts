@@ -1,6 +1,7 @@
 // The composition root: builds the daemon, reloads it and stops it.
 import { Failure, messageOf } from '../../rules/failure.ts';
-import { departuresOf } from '../../rules/reports/departures.ts';
+import { agreedTargetsOf, type AgreedTarget } from '../../rules/reports/agreed-targets.ts';
+import { departuresOf, type Departure } from '../../rules/reports/departures.ts';
 import { selectWindows } from '../../state/maintenance.ts';
 import { selectRestored } from '../../state/restored.ts';
 import { readRoutingState } from '../../state/routing-state.ts';
@@ -19,6 +20,7 @@ import type { Env, Service } from '../journal/env.ts';
 import { Journal } from '../journal/journal.ts';
 import { Fleet } from '../monitor/fleet.ts';
 import { Maintenance } from '../monitor/maintenance/maintenance.ts';
+import { Schedule } from '../monitor/maintenance/schedule.ts';
 import { MonitoredTime } from '../monitor/monitored-time.ts';
 import { Requests } from '../monitor/requests.ts';
 import { CallLog } from '../routing/call-log.ts';
@@ -37,6 +39,11 @@ const NEED_A_RESTART: Readonly<Record<string, (config: Config) => unknown>> = {
   profile: (config) => config.profile,
   'cluster.node': (config) => config.cluster?.node,
 };
+
+/** What a report needs to know of a configuration that is no longer in force. */
+function termsOf({ connections }: Config): { departures: Departure[]; targets: AgreedTarget[] } {
+  return { departures: departuresOf(connections), targets: agreedTargetsOf(connections) };
+}
 
 export class Daemon {
   readonly env: Env;
@@ -66,13 +73,9 @@ export class Daemon {
     const journal = new Journal(store, clock, log);
     const env = (this.env = { config: () => this.#config, clock, log, store, journal });
     const alarms = (this.alarms = new Alarms(env, db));
-    const windows = select(db, selectWindows(clock.utc()));
-    this.#maintenance = new Maintenance(env, { alarms, fleet: () => this.fleet }, windows);
-    const { quieting, schedule } = this.#maintenance;
-    const fleet = (this.fleet = new Fleet(
-      { clock, journal, alarms: quieting, schedule },
-      select(db, selectRestored()),
-    ));
+    const schedule = new Schedule(env, select(db, selectWindows(clock.utc())));
+    const fleet = (this.fleet = new Fleet({ clock, journal, alarms, schedule }, select(db, selectRestored())));
+    this.#maintenance = new Maintenance(env, { fleet, schedule });
     this.#incidents = new Incidents(env, { alarms, fleet }, db);
     const routingState = readRoutingState(db);
     const pastTests = select(db, selectTestCalls());
@@ -81,7 +84,7 @@ export class Daemon {
     store.onHealth = (problem) => alarms.set({ alarm: 'storage-failing' }, problem);
     store.onWritable = () => void this.#attempt('claim stateDir', () => this.#reclaim());
     store.onRefusal = (why) => log.error(`the database refused a record: ${why}`);
-    const detail = { version: VERSION, departures: departuresOf(config.connections) };
+    const detail = { version: VERSION, ...termsOf(config) };
     journal.record({ kind: 'started', cause: `notrufd ${VERSION} started`, detail });
     this.#maintenance.start();
     fleet.configure(config);
@@ -140,15 +143,14 @@ export class Daemon {
     const catchingUp = fleet.use();
     this.#router.configure(config, useFarEnds);
     useMaps();
-    await inSlices(catchingUp);
+    await this.#attempt('catch up with the configuration', () => inSlices(catchingUp));
     await inSlices(this.fleet.probeNewPaths());
     for (const service of this.#services) {
       await turn();
       await this.#attempt('reload a service', () => service.reload?.());
     }
     await turn();
-    const detail = { departures: departuresOf(config.connections) };
-    this.env.journal.record({ kind: 'reloaded', cause: 'configuration reloaded', detail });
+    this.env.journal.record({ kind: 'reloaded', cause: 'configuration reloaded', detail: termsOf(config) });
   }
 
   serviceStatus(): object {

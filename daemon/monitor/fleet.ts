@@ -1,4 +1,5 @@
 // All connections in service. This is the routing table: it is in memory, and current from the first call on.
+import { explainedBy } from '../../rules/maintenance/window.ts';
 import { monitorCutOff } from '../../rules/monitoring/health.ts';
 import type { Condition } from '../../rules/monitoring/alarms.ts';
 import type { Standing } from '../../rules/monitoring/service-level.ts';
@@ -7,9 +8,11 @@ import type { Fallback, RoutingTable } from '../../rules/routing/route.ts';
 import type { Shortcuts } from '../../rules/routing/substitutes.ts';
 import type { RestoredConnection } from '../../state/restored.ts';
 import type { Config } from '../config/config.ts';
+import { watchesOnly } from '../config/watching.ts';
 import { atOnce, type Steps } from '../runtime/slices.ts';
 import { literalEndpoint } from '../sip/locate.ts';
 import { Connection, type ConnectionServices } from './connection.ts';
+import { Quieting, type AlarmSink } from './maintenance/quieting.ts';
 import type { OptionsWatch } from './options-watch.ts';
 import type { Path } from './path.ts';
 import type { ProberFactory } from './prober.ts';
@@ -25,6 +28,8 @@ const PATH_ALARMS: ReadonlySet<string> = new Set(['path-down', 'dns-failing', 's
 /** So many alarms take a few milliseconds to clear. */
 const CLEARS_AT_ONCE = 100;
 
+type FleetConfig = Pick<Config, 'connections' | 'fallbacks' | 'sip' | 'switches'>;
+
 /** A configuration that is ready to be put in force. Until then it has changed nothing, and may be dropped. */
 export interface NextFleet {
   connection(id: string): Connection | undefined;
@@ -35,6 +40,7 @@ export interface NextFleet {
 export class Fleet implements RoutingTable {
   fallbacks: readonly Fallback[] = [];
   cutOff = false;
+  watchesOnly = false;
   readonly shortcuts: Shortcuts = new Map();
 
   readonly #services: ConnectionServices;
@@ -47,15 +53,21 @@ export class Fleet implements RoutingTable {
   #configuring = false;
   #engine: ProberFactory | undefined;
   readonly #reviews: RedirectReviews;
+  readonly #quieting: Quieting;
 
   constructor(
-    services: Pick<ConnectionServices, 'clock' | 'journal' | 'alarms' | 'schedule'>,
+    services: Pick<ConnectionServices, 'clock' | 'journal' | 'schedule'> & { readonly alarms: AlarmSink },
     restored: Map<string, RestoredConnection>,
   ) {
     this.#restored = restored;
     this.#reviews = new RedirectReviews(this, services.clock);
+    this.#quieting = new Quieting(services.alarms, ({ alarm, connection }) => {
+      const cause = connection && explainedBy(alarm, connection, this.connection(connection)?.substitute);
+      return typeof cause === 'string' && services.schedule?.covers(cause) === true;
+    });
     this.#services = {
       ...services,
+      alarms: this.#quieting,
       prober: (uri, onLookup) => {
         if (!this.#engine) throw new Error('a probe was ordered before the fleet had an engine');
         return this.#engine.prober(uri, onLookup);
@@ -100,12 +112,12 @@ export class Fleet implements RoutingTable {
   }
 
   /** New paths wait for `startProbing`. */
-  configure(config: Pick<Config, 'connections' | 'fallbacks'>): void {
+  configure(config: FleetConfig): void {
     atOnce(atOnce(this.prepare(config)).use());
   }
 
   /** `configure` in steps. */
-  *prepare(config: Pick<Config, 'connections' | 'fallbacks'>): Steps<NextFleet> {
+  *prepare(config: FleetConfig): Steps<NextFleet> {
     const next = new Map<string, Connection>();
     const changed = new Map<Connection, Connection['config']>();
     for (const each of config.connections) {
@@ -129,6 +141,7 @@ export class Fleet implements RoutingTable {
         this.#restored.clear();
         this.#connections = next;
         this.fallbacks = [...config.fallbacks.keys()];
+        this.watchesOnly = watchesOnly(config);
         changed.forEach((each, connection) => connection.reconfigure(each));
         this.#faults = 0;
         next.forEach(({ fault }) => (this.#faults += Number(fault)));
@@ -167,9 +180,10 @@ export class Fleet implements RoutingTable {
     this.#reviews.changedNow(connection);
   }
 
-  /** The same for many at once. */
-  routingsChanged(connections: readonly Connection[]): void {
-    this.#reviews.changedTogether(connections);
+  /** Maintenance windows of these connections have begun or ended. */
+  windowsChanged(ids: Iterable<string>): void {
+    this.#reviews.changedTogether([...ids].flatMap((id) => this.connection(id) ?? []));
+    this.#quieting.review();
   }
 
   *#catchUp(gone: readonly string[]): Steps {

@@ -189,7 +189,7 @@ export class OptionsWatch {
       },
     });
     const probe: InFlight = { id, running };
-    this.#inFlight = [...this.#inFlight, probe];
+    this.#inFlight = this.#inFlight.concat(probe);
   }
 
   /** Returns what the engine knows of why the probe had no result. */

@@ -1,16 +1,12 @@
+import { overriddenText, redirectCause } from '../../rules/alerting/redirect-text.ts';
 import { addTo } from '../../rules/grouping.ts';
-import {
-  aheadOfFallbacks,
-  redirectOf,
-  route,
-  type Redirect,
-  type Route,
-  type RoutingTable,
-} from '../../rules/routing/route.ts';
+import { aheadOfFallbacks, redirectOf, route, type RoutingTable } from '../../rules/routing/route.ts';
 import { gradeOf, type Grade } from '../../rules/routing/substitutes.ts';
 import type { Clock, Timer } from '../runtime/clock.ts';
 import type { Steps } from '../runtime/slices.ts';
 import type { Connection } from './connection.ts';
+
+type Table = RoutingTable & { readonly watchesOnly: boolean };
 
 /** So many reviews take about a millisecond, if each has something to record. */
 const REVIEWS_AT_ONCE = 50;
@@ -24,7 +20,7 @@ const MOST_SEARCHED = 500;
  * in one turn of the event loop would hold up calls, so they wait. The calls go the new way at once even so.
  */
 export class RedirectReviews {
-  readonly #table: RoutingTable;
+  readonly #table: Table;
   readonly #clock: Clock;
   /** For each connection, those whose substitute it is. Undefined while a reload is being caught up with. */
   #reliants: Map<string, Connection[]> | undefined;
@@ -40,7 +36,7 @@ export class RedirectReviews {
   #connections = 0;
   #inARow = 0;
 
-  constructor(table: RoutingTable, clock: Clock) {
+  constructor(table: Table, clock: Clock) {
     this.#table = table;
     this.#clock = clock;
   }
@@ -161,16 +157,17 @@ export class RedirectReviews {
 }
 
 /** Notes in the journal and the alarms where a connection's calls go now, if that has changed. */
-export function reviewRedirect(table: RoutingTable, connection: Connection): void {
+function reviewRedirect(table: Table, connection: Connection): void {
   const { id, services, redirect: before } = connection;
   const current = route(table, id);
   const redirect = redirectOf(current);
   if (redirect?.to !== before?.to || redirect?.reason !== before?.reason) {
     connection.redirect = redirect;
+    const cause = redirectCause(redirect, current.lastResort, table.watchesOnly);
     services.journal.record(
       redirect
-        ? { kind: 'redirect-on', connection: id, cause: describeRedirect(redirect, current), detail: redirect }
-        : { kind: 'redirect-off', connection: id, cause: 'calls go to their own connection again' },
+        ? { kind: 'redirect-on', connection: id, cause, detail: redirect }
+        : { kind: 'redirect-off', connection: id, cause },
     );
   }
 
@@ -186,7 +183,7 @@ export function reviewRedirect(table: RoutingTable, connection: Connection): voi
   services.alarms.set(
     { alarm: 'request-overridden', connection: id },
     current.lastResort === 'despite-request'
-      ? `calls of ${id} go to ${first?.id ?? ''} in spite of its request for a redirect: no substitute is usable`
+      ? overriddenText(id, first?.id ?? '', table.watchesOnly)
       : null,
   );
   const { substitute } = connection;
@@ -196,12 +193,4 @@ export function reviewRedirect(table: RoutingTable, connection: Connection): voi
       ? `${substitute}, the substitute of ${id}, is unavailable`
       : null,
   );
-}
-
-function describeRedirect({ to, reason }: Redirect, { lastResort }: Route): string {
-  if (to === null) return `calls are refused with 480: no target is left (${reason})`;
-  if (lastResort === 'cut-off') return `calls are still offered to ${to}: the monitor may be cut off`;
-  if (lastResort === 'probes-answered') return `calls go to ${to} as a last resort: its latest probe was answered`;
-  if (lastResort === 'despite-request') return `calls go to ${to} in spite of its request: no substitute is usable`;
-  return `calls are redirected to ${to} (${reason})`;
 }

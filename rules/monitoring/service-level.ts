@@ -202,5 +202,6 @@ function send(level: ServiceLevel, { now, timings, effects }: StepContext): Serv
   const id = level.nextProbeId;
   effects.push({ kind: 'send', probe: id });
   const probe: Probe = { id, scheduledAt, sentAt: now, deadline: now + timings.probeTimeout, result: null };
-  return { ...level, nextProbeAt: scheduledAt + period, nextProbeId: id + 1, probes: [...level.probes, probe] };
+  // A spread would leave room for 16 more, on each of thousands of paths.
+  return { ...level, nextProbeAt: scheduledAt + period, nextProbeId: id + 1, probes: level.probes.concat(probe) };
 }

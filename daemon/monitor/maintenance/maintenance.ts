@@ -1,16 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { Failure } from '../../../rules/failure.ts';
 import { firstStranded } from '../../../rules/maintenance/stranded.ts';
-import { explainedBy, holdsAt, isOpen, type Planned, type Window } from '../../../rules/maintenance/window.ts';
+import { holdsAt, isOpen, type Planned, type Window } from '../../../rules/maintenance/window.ts';
+import { suggest } from '../../../rules/suggest.ts';
 import { localTime } from '../../../rules/time.ts';
-import type { Alarms } from '../../alerts/alarms.ts';
-import { suggest } from '../../config/fields.ts';
 import { checkAuthor } from '../../journal/confirm-stored.ts';
 import type { Env } from '../../journal/env.ts';
 import type { Fleet } from '../fleet.ts';
 import { MAX_REASON } from '../requests.ts';
-import { Quieting } from './quieting.ts';
-import { Schedule, scopeText } from './schedule.ts';
+import { scopeText, type Schedule } from './schedule.ts';
 
 const MAX_OPEN_WINDOWS = 500;
 
@@ -23,38 +21,23 @@ export interface Proposal extends Pick<Window, 'from' | 'until' | 'reason' | 'by
   readonly force: boolean;
 }
 
-/**
- * Planned work. The fleet is built with `schedule`, by which it routes, and with `quieting` for its alarms.
- * A change holds at once; the caller waits for the store.
- */
+/** Planned work. A change holds at once; the caller waits for the store. */
 export class Maintenance {
   readonly schedule: Schedule;
-  readonly quieting: Quieting;
 
-  readonly #env: Pick<Env, 'config' | 'clock' | 'journal'>;
-  readonly #fleet: () => Fleet;
+  readonly #env: Pick<Env, 'config' | 'clock'>;
+  readonly #fleet: Fleet;
 
-  constructor(
-    env: Pick<Env, 'config' | 'clock' | 'journal'>,
-    { alarms, fleet }: { alarms: Pick<Alarms, 'set' | 'clearWhere' | 'of'>; fleet: () => Fleet },
-    restored: readonly Planned[],
-  ) {
+  /** `schedule` is the one that the fleet routes by. */
+  constructor(env: Pick<Env, 'config' | 'clock'>, { fleet, schedule }: { fleet: Fleet; schedule: Schedule }) {
     this.#env = env;
     this.#fleet = fleet;
-    this.schedule = new Schedule(env, restored);
-    this.quieting = new Quieting(alarms, ({ alarm, connection }) => {
-      const cause = connection && explainedBy(alarm, connection, fleet().connection(connection)?.substitute);
-      return typeof cause === 'string' && this.schedule.covers(cause);
-    });
+    this.schedule = schedule;
   }
 
   /** Before the fleet is configured, so that what began or ended while the daemon was down holds from the first call. */
   start(): void {
-    this.schedule.start((ids) => {
-      const fleet = this.#fleet();
-      fleet.routingsChanged([...ids].flatMap((id) => fleet.connection(id) ?? []));
-      this.quieting.review();
-    });
+    this.schedule.start((ids) => this.#fleet.windowsChanged(ids));
   }
 
   add(proposal: Proposal): Planned {
@@ -76,7 +59,7 @@ export class Maintenance {
     }
 
     const span = { connections: this.#connectionsOf(proposal), site, from, until, addedAt };
-    const stranded = firstStranded(this.#fleet(), span, others);
+    const stranded = firstStranded(this.#fleet, span, others);
     if (stranded && !force) {
       throw new NoTargetLeft(
         `at ${time(stranded.at)} the calls of ${scopeText({ ...stranded, site: null })} would have no target: ` +
@@ -102,7 +85,7 @@ export class Maintenance {
   }
 
   #connectionsOf({ connections, site }: Proposal): string[] {
-    const fleet = this.#fleet();
+    const fleet = this.#fleet;
     const all = [...fleet.all()];
     if (connections.length === 0 && site === undefined) throw new Failure('name its connections, or a site');
     const unknown = connections.find((id) => !fleet.connection(id));
@@ -120,7 +103,7 @@ export class Maintenance {
   }
 
   #whyStranded(id: string, { connections }: Pick<Window, 'connections'>, at: number): string {
-    const fleet = this.#fleet();
+    const fleet = this.#fleet;
     const substitute = fleet.connection(fleet.connection(id)?.substitute ?? '');
     if (!substitute) return `${id} has no substitute`;
     const other = substitute.windows.find(({ window }) => holdsAt(window, at))?.window;

@@ -1,7 +1,7 @@
 import { conditionKey, type Condition, type Severity } from '../../../rules/monitoring/alarms.ts';
 import type { Alarms } from '../../alerts/alarms.ts';
 
-type Sink = Pick<Alarms, 'set' | 'clearWhere' | 'of'>;
+export type AlarmSink = Pick<Alarms, 'set' | 'clearWhere' | 'of'>;
 
 interface Withheld {
   readonly condition: Required<Condition>;
@@ -14,11 +14,11 @@ interface Withheld {
  * the window stays open: the window did not cause it, and a clear would tell the receivers of a recovery.
  */
 export class Quieting {
-  readonly #alarms: Sink;
+  readonly #alarms: AlarmSink;
   readonly #explained: (condition: Condition) => boolean;
   readonly #withheld = new Map<string, Withheld>();
 
-  constructor(alarms: Sink, explained: (condition: Condition) => boolean) {
+  constructor(alarms: AlarmSink, explained: (condition: Condition) => boolean) {
     this.#alarms = alarms;
     this.#explained = explained;
   }

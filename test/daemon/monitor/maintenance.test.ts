@@ -7,6 +7,7 @@ import { loadConfig } from '../../../daemon/config/load.ts';
 import { Journal } from '../../../daemon/journal/journal.ts';
 import { Fleet } from '../../../daemon/monitor/fleet.ts';
 import { Maintenance } from '../../../daemon/monitor/maintenance/maintenance.ts';
+import { Schedule } from '../../../daemon/monitor/maintenance/schedule.ts';
 import { Requests } from '../../../daemon/monitor/requests.ts';
 import { plannedPart } from '../../../rules/reports/maintenance.ts';
 import { HOUR_MS as HOUR } from '../../../rules/time-units.ts';
@@ -45,9 +46,9 @@ function monitor(settings = {}) {
     ...{ clock, db, zero, maintenance: undefined, fleet: undefined, requests: undefined },
     start() {
       const env = { config: () => config, clock, journal };
-      m.maintenance = new Maintenance(env, { alarms, fleet: () => m.fleet }, select(db, selectWindows(clock.utc())));
-      const { quieting, schedule } = m.maintenance;
-      m.fleet = new Fleet({ clock, journal, alarms: quieting, schedule }, select(db, selectRestored()));
+      const schedule = new Schedule(env, select(db, selectWindows(clock.utc())));
+      m.fleet = new Fleet({ clock, journal, alarms, schedule }, select(db, selectRestored()));
+      m.maintenance = new Maintenance(env, { fleet: m.fleet, schedule });
       m.maintenance.start();
       m.fleet.configure(config);
       m.requests = new Requests(m.fleet, journal, store, clock);
