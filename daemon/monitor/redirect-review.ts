@@ -182,9 +182,7 @@ function reviewRedirect(table: Table, connection: Connection): void {
   );
   services.alarms.set(
     { alarm: 'request-overridden', connection: id },
-    current.lastResort === 'despite-request'
-      ? overriddenText(id, first?.id ?? '', table.watchesOnly)
-      : null,
+    current.lastResort === 'despite-request' ? overriddenText(id, first?.id ?? '', table.watchesOnly) : null,
   );
   const { substitute } = connection;
   services.alarms.set(

@@ -1,6 +1,6 @@
-// node test/bench/waits.js reload|ring [sites]
-// The longest that a call waits for its answer while a ring of 10,000 substitutes is reloaded, or fails and recovers.
-// Probes go out every 30 s, as in annex N6, but the first miss or answer decides.
+// node test/bench/waits.js [sites]
+// The longest that a call waits for its answer while a ring of 10,000 substitutes is reloaded, fails, is reloaded again
+// and recovers. Probes go out every 30 s, as in annex N6, but the first miss or answer decides.
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -8,7 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ask } from '../../dist/daemon/control/client.js';
 import { answeringPoints, caller, cpuMs, file, memoryMb, percentile, startNotrufd } from './setup.js';
 
-const [mode = 'reload', sites = 1] = process.argv.slice(2);
+const [sites = 1] = process.argv.slice(2);
 const COUNT = 10_000;
 const HOST = `127.81.${process.pid % 250}.1`;
 
@@ -71,9 +71,9 @@ async function turn(name, to) {
   while (await pending()) await phase(`${name}, still`, 10);
 }
 
-await phase('starting', mode === 'ring' ? 30 : 15);
-if (mode === 'reload') await reloads(2, '90s');
+await phase('starting', 15);
+await reloads(2, '90s');
 await turn('all fail', false);
-if (mode === 'reload') await reloads(1, '80s');
-else await turn('all recover', true);
+await reloads(1, '80s');
+await turn('all recover', true);
 process.exit();

@@ -124,5 +124,8 @@ function* digestOf({ open, withoutTarget, redirected, acknowledged }: Situation)
     }
     hash.update('],');
   }
-  return hash.update(`${acknowledged?.at ?? null}]`).digest('hex').slice(0, 12);
+  return hash
+    .update(`${acknowledged?.at ?? null}]`)
+    .digest('hex')
+    .slice(0, 12);
 }
