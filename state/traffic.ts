@@ -21,6 +21,12 @@ export function readTrafficAfter(db: Database, id: number): TrafficRow[] {
   return db.prepare(`${ROWS} AND id > ? ORDER BY id`).all(id) as TrafficRow[];
 }
 
+/** The latest call of each trunk and source. */
+export function readLatestTraffic(db: Database, since: number): Pick<TrafficRow, 'at' | 'trunk' | 'source'>[] {
+  const sql = 'SELECT max(at) AS at, trunk, source FROM calls WHERE test = 0 AND at >= ? GROUP BY trunk, source';
+  return db.prepare(sql).all(since) as TrafficRow[];
+}
+
 export function readLastCallId(db: Database): number {
   return db.prepare('SELECT coalesce(max(id), 0) FROM calls').pluck().get() as number;
 }

@@ -1,5 +1,6 @@
 // Gathers mirrored SIP into calls, and reports each to the call log as the proxy reports its own.
 import { networkInterfaces } from 'node:os';
+import { continues, legsOf, reasonOf, SETTLE_MS } from '../../rules/mirror/calls.ts';
 import { newLeg, note, readCall, type Reading } from '../../rules/mirror/legs.ts';
 import { HOUR_MS, MINUTE_MS } from '../../rules/time-units.ts';
 import type { Env } from '../journal/env.ts';
@@ -10,7 +11,7 @@ import { parseAddress } from '../sip/fields.ts';
 import type { Endpoint } from '../sip/flow.ts';
 import { headerValue, parse, serialize, type Request } from '../sip/message.ts';
 import { refusal } from '../sip/responses.ts';
-import { cameBy, continues, legsOf, reasonOf, SETTLE_MS, type MirroredLeg, type OpenCall } from './open-call.ts';
+import { cameBy, type MirroredLeg, type OpenCall } from './open-call.ts';
 import type { Captured } from './packet.ts';
 import { Recent } from './recent.ts';
 import { linkOf, sightingOf, type Sighting } from './sighting.ts';
@@ -209,14 +210,14 @@ export class Mirror {
     } else this.#wake(open, SETTLE_MS - quietMs);
   }
 
-  /** A switch that is a back-to-back user agent gives each attempt a Call-ID of its own. They join the caller's. */
+  /** A switch that is a back-to-back user agent gives each attempt a Call-ID of its own. They join the caller's, unless the call log has heard of them. */
   #joined(open: OpenCall): OpenCall {
     for (const link of open.links) {
       const candidates = this.#byLink.get(link) ?? new Set<OpenCall>();
       if (candidates.size > MAX_CANDIDATES) continue;
       for (const other of candidates) {
-        if (continues(other, open)) this.#merge(other, open);
-        else if (continues(open, other)) return this.#joined(this.#merge(open, other));
+        if (!other.came && continues(other, open)) this.#merge(other, open);
+        else if (!open.came && continues(open, other)) return this.#joined(this.#merge(open, other));
       }
     }
     return open;

@@ -23,7 +23,7 @@ export async function startHep(env: Env, parts: Parts): Promise<Hep> {
   return hep;
 }
 
-export class Hep implements Service {
+class Hep implements Service {
   readonly #env: Env;
   readonly #parts: Parts;
   #loaded: { readonly intake: Intake; readonly mirror: Mirror } | undefined;

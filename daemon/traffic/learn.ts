@@ -7,7 +7,7 @@ import { localHours } from '../../rules/traffic/calendar.ts';
 import { ALL_CALLS, keysOf, subjectKey, type Baselines } from '../../rules/traffic/subjects.ts';
 import { listCopies, openCopy } from '../../state/cluster/copies.ts';
 import { openAsItIs, type Database } from '../../state/storage/database.ts';
-import { readTraffic, readWatchedSince } from '../../state/traffic.ts';
+import { readLatestTraffic, readTraffic, readWatchedSince } from '../../state/traffic.ts';
 import type { TrunkConfig } from '../config/sip.ts';
 import { holidaysOf } from './holidays.ts';
 import { trunkFinder } from './subjects.ts';
@@ -28,6 +28,8 @@ export interface Learnt {
   readonly holidays: ReadonlySet<number>;
   /** Listened to since the first call of the history. */
   readonly days: number;
+  /** Listened to since the last call, by the key of each trunk that has had one. Empty unless a trunk has `quietFor`. */
+  readonly quietMs: ReadonlyMap<string, number>;
 }
 
 export async function learn(order: LearningOrder): Promise<Learnt> {
@@ -35,9 +37,10 @@ export async function learn(order: LearningOrder): Promise<Learnt> {
   const dbs = [openAsItIs(stateDir)];
   try {
     for (const name of listCopies(stateDir)) dbs.push(openCopy(stateDir, name));
-    const { baselines, days } = learnFrom(dbs, order);
-    const holidays = baselines.size > 0 ? await holidaysOf(profile, now - DAY_MS, now + 7 * DAY_MS) : new Set<number>();
-    return { baselines, days, holidays };
+    const learnt = learnFrom(dbs, order);
+    const holidays =
+      learnt.baselines.size > 0 ? await holidaysOf(profile, now - DAY_MS, now + 7 * DAY_MS) : new Set<number>();
+    return { ...learnt, holidays };
   } finally {
     for (const db of dbs) db.close();
   }
@@ -76,6 +79,13 @@ function learnFrom(dbs: readonly Database[], { timeZone, trunks, now }: Learning
     const baseline = learnBaseline(hourly, groups);
     if (baseline) baselines.set(key, baseline);
   }
+  const quietMs = new Map<string, number>();
+  const latest = trunks.some(({ quietFor }) => quietFor) ? dbs.flatMap((db) => readLatestTraffic(db, first)) : [];
+  for (const { at, trunk, source } of latest.sort((a, b) => a.at - b.at)) {
+    const name = trunkOf(trunk, source);
+    if (name !== null)
+      quietMs.set(subjectKey({ scope: 'trunk', name }), lengthOf(within(watched, { began: at, ended: now })));
+  }
   const all = counts.get(subjectKey(ALL_CALLS));
-  return { baselines, days: all ? Math.floor(daysLearnt(all, groups)) : 0 };
+  return { baselines, quietMs, days: all ? Math.floor(daysLearnt(all, groups)) : 0 };
 }

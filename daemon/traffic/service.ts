@@ -170,8 +170,9 @@ export class Traffic implements Service {
     const { stateDir, profile, timeZone, sip } = config();
     const now = clock.utc();
     // A new installation is spared the thread.
-    if (!this.#others && !(await store.read(selectAnyCallBefore(now - RELEARN_MS)))) {
-      return { baselines: new Map(), holidays: new Set(), days: 0 };
+    const before = sip.trunks.some(({ quietFor }) => quietFor) ? now : now - RELEARN_MS;
+    if (!this.#others && !(await store.read(selectAnyCallBefore(before)))) {
+      return { baselines: new Map(), holidays: new Set(), days: 0, quietMs: new Map() };
     }
     const order = { stateDir, profile, timeZone, trunks: sip.trunks, now };
     return offThread<typeof learn>(new URL('./learn.js', import.meta.url), 'learn', [order], signal);
@@ -180,6 +181,7 @@ export class Traffic implements Service {
   #resume(): void {
     if (this.#resumed) return;
     this.#resumed = true;
+    for (const [key, ms] of this.#learnt?.quietMs ?? []) this.#watch.wasQuiet(key, ms);
     for (const open of this.#parts.alarms.open()) {
       if (open.alarm === 'traffic-missing') this.#watch.resume(subjectOf(open), missingBy(open.text));
     }

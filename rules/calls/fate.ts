@@ -23,10 +23,10 @@ export const FATES = [
 
 export type Fate = (typeof FATES)[number];
 
-const BUSY: ReadonlySet<number | null> = new Set([486, 600, 603]);
+export const BUSY: ReadonlySet<number | null> = new Set([486, 600, 603]);
 /** An answering point has no test service, or is asked too often (ATIS-0500032 clause 11). */
 const DECLINED_TESTS: ReadonlySet<number> = new Set([404, 488]);
-const CHALLENGES: ReadonlySet<number | null> = new Set([401, 407, 422]);
+export const CHALLENGES: ReadonlySet<number | null> = new Set([401, 407, 422]);
 
 export interface CallResult {
   readonly addressed: string | null;

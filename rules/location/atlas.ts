@@ -85,7 +85,7 @@ function inNewest(layers: readonly Layer[], footprint: Footprint, at: number): M
 
 function inAreas(layers: readonly Layer[], { x, y, ring }: Footprint, at: number): Match[] {
   const figure = ring && figureOf([ring]);
-  const whole = ring ? signedSize(ring) : 1;
+  const whole = ring ? Math.abs(signedSize(ring)) : 1;
   // An answering point's area is made of many records, so their shares add up.
   const sums = new Map<string | null, { total: number; most: number; map: AreaMap; area: number }>();
   for (const { map, polygons } of layers) {

@@ -19,6 +19,8 @@ export interface Flaw {
 interface Piece {
   readonly label: string;
   readonly connection: string | null;
+  /** When its map comes into force. */
+  readonly from: number;
   readonly rings: readonly Int32Array[];
   readonly box: Box;
 }
@@ -47,13 +49,15 @@ export function flawsOf(layers: readonly Layer[], at: number, tolerance: number)
       const assignment = assignmentAt(map, area, at);
       const rings = polygons.ringsOf(polygon);
       const label = areaLabel(map, area);
-      return assignment && { label, connection: assignment.connection, rings, box: boxOf(rings[0] ?? []) };
+      const box = boxOf(rings[0] ?? []);
+      return assignment && { label, connection: assignment.connection, from: map.from, rings, box };
     }),
   );
   const among = (find: (layer: Layer) => number[]): Piece[] =>
     layers.flatMap((layer, index) => find(layer).flatMap((polygon) => known[index]?.[polygon] ?? []));
   const pieces = known.flat().filter((piece) => piece !== undefined);
   const covering = ([x, y]: Point): Piece | undefined => among(({ polygons }) => polygons.at(x, y))[0];
+  const near = (box: Box): Piece[] => among(({ polygons }) => polygons.near(box));
 
   const touching = new Set<string>();
   const open = unshared(splitAtCorners(unshared(edgesOf(pieces), touching)), touching);
@@ -61,15 +65,15 @@ export function flawsOf(layers: readonly Layer[], at: number, tolerance: number)
   const inHoles = new Set(holes.flat());
   const shore = open.filter((edge) => !inHoles.has(edge));
   return [
-    ...overlaps(pieces, (box) => among(({ polygons }) => polygons.near(box))),
-    ...holes.flatMap((loop) => enclosedGap(loop, covering)),
+    ...overlaps(pieces, near),
+    ...holes.flatMap((loop) => enclosedGap(loop, covering, near)),
     ...strips(shore, covering, touching),
   ]
     .filter((flaw) => flaw.squareMetres > tolerance)
     .sort((a, b) => b.squareMetres - a.squareMetres);
 }
 
-/** Areas of one connection may overlap, as no call goes astray by it. */
+/** Areas of one connection too, as their common ground counts twice in a shape's shares. A later map may cover an earlier. */
 function overlaps(pieces: readonly Piece[], near: (box: Box) => Piece[]): Flaw[] {
   const done = new Set<Piece>();
   const flaws: Flaw[] = [];
@@ -77,7 +81,7 @@ function overlaps(pieces: readonly Piece[], near: (box: Box) => Piece[]): Flaw[]
     done.add(piece);
     let figure: Figure | undefined;
     for (const other of near(piece.box)) {
-      if (done.has(other) || other.connection === piece.connection) continue;
+      if (done.has(other) || other.from !== piece.from) continue;
       const size = overlap((figure ??= figureOf(piece.rings)), other.rings);
       const middle = (low: 0 | 1, high: 2 | 3): number =>
         (Math.max(piece.box[low], other.box[low]) + Math.min(piece.box[high], other.box[high])) / 2;
@@ -185,12 +189,18 @@ function outside(edge: Edge, metres: number): Point {
   return [(from[0] + to[0]) / 2 + (dy * scale) / east, (from[1] + to[1]) / 2 - (dx * scale) / north];
 }
 
-/** A hole in the rim is no gap if an area with other corners fills it. */
-function enclosedGap(loop: readonly Edge[], covering: (point: Point) => Piece | undefined): Flaw[] {
+/** A hole in the rim is no gap as far as areas with other corners fill it. */
+function enclosedGap(
+  loop: readonly Edge[],
+  covering: (point: Point) => Piece | undefined,
+  near: (box: Box) => Piece[],
+): Flaw[] {
   const point = loop.map((edge) => outside(edge, 0.2)).find((each) => !covering(each));
   if (!point) return [];
   const areas = [...new Set(loop.map(({ piece }) => piece.label))];
-  const size = squareMetres(-signedSize(ringOf(loop)), point[1]);
+  const hole = figureOf([ringOf(loop)]);
+  const filled = near(hole.box).reduce((sum, { rings }) => sum + overlap(hole, rings), 0);
+  const size = squareMetres(-signedSize(ringOf(loop)) - filled, point[1]);
   return [{ kind: 'gap', areas, squareMetres: size, near: position(point) }];
 }
 

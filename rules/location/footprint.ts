@@ -6,7 +6,7 @@ export interface Footprint {
   /** The point; or, for a larger shape, its middle. */
   readonly x: number;
   readonly y: number;
-  /** Counter-clockwise. Undefined for a point, and for a shape that is taken as one. */
+  /** Undefined for a point, and for a shape that is taken as one. */
   readonly ring: Ring | undefined;
 }
 
@@ -56,18 +56,13 @@ export function footprintOf(place: Place): Footprint | undefined {
 type Offset = readonly [east: number, north: number];
 
 function enclosed(x: number, y: number, corners: readonly Offset[]): Footprint {
-  const ringOf = (each: readonly Offset[]): number[] => {
-    const ring: number[] = [];
-    for (const corner of [...each, ...each.slice(0, 1)]) ring.push(corner[0], corner[1]);
-    return ring;
-  };
-  const ring = ringOf(corners);
-  const size = signedSize(ring);
+  const ring: number[] = [];
+  for (const corner of [...corners, ...corners.slice(0, 1)]) ring.push(corner[0], corner[1]);
   const [west, south, east, north] = boxOf(ring);
   const [perX, perY] = metresPerUnit(y);
   const across = Math.max((east - west) * perX, (north - south) * perY);
-  if (!(squareMetres(Math.abs(size), y) >= 1 && across <= MAX_METRES_ACROSS)) return { x, y, ring: undefined };
-  return { x, y, ring: size > 0 ? ring : ringOf(corners.toReversed()) };
+  const hasSize = squareMetres(Math.abs(signedSize(ring)), y) >= 1;
+  return { x, y, ring: hasSize && across <= MAX_METRES_ACROSS ? ring : undefined };
 }
 
 /** In metres from the centre. Angles run clockwise from north. */

@@ -1,6 +1,6 @@
 // The call identifier and the incident tracking identifier of ATIS-0500032 9.6.1, in NENA i3's form.
 
-export const IDENTIFIERS = {
+const IDENTIFIERS = {
   callIdentifier: { kind: 'callid', purpose: 'emergency-CallId' },
   incidentIdentifier: { kind: 'incidentid', purpose: 'emergency-IncidentId' },
 } as const;

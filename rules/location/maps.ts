@@ -54,6 +54,13 @@ export function assignmentAt({ schedules, scheduleOf }: Source, index: number, a
   return schedules[scheduleOf[index] ?? -1]?.find((each) => inForce(each, at));
 }
 
+/** Whether the area exists without a connection at some time in `period`. */
+export function lacksConnection(schedule: Schedule, period: Period): boolean {
+  return [period.from, ...schedule.flatMap(({ from, until }) => [from, until])].some(
+    (at) => inForce(period, at) && schedule.find((each) => inForce(each, at))?.connection === null,
+  );
+}
+
 /** An area as people are told of it. */
 export function areaLabel({ keys, names }: AreaMap, area: number): string {
   const [key = '', name] = [keys[area], names[area]];

@@ -22,7 +22,7 @@ export interface Figure {
 
 const MAX_BANDS = 1024;
 
-/** The inside of `rings` must be on their left. */
+/** The outer ring, then the holes, which run the other way. */
 export function figureOf(rings: readonly Ring[]): Figure {
   const outer = rings[0] ?? [];
   const box = boxOf(outer);
@@ -38,7 +38,7 @@ export function figureOf(rings: readonly Ring[]): Figure {
   return { box, bandHeight, bands };
 }
 
-/** In square units. The inside of `rings` must be on their left. */
+/** In square units. `rings` are as for `figureOf`. */
 export function overlap({ box, bandHeight, bands }: Figure, rings: readonly Ring[]): number {
   let sum = 0;
   for (const ring of rings) {
@@ -51,7 +51,7 @@ export function overlap({ box, bandHeight, bands }: Figure, rings: readonly Ring
       }
     });
   }
-  return sum;
+  return Math.abs(sum);
 }
 
 /** Leaves out the edges that add nothing within the box, and measures from its south-western corner. */

@@ -9,14 +9,10 @@ export const PLACE_MEMBERS: readonly string[] = [...ADDRESS_MEMBERS, ...CELL_MEM
 
 const SPELT_OUT: Readonly<Record<string, string>> = { ä: 'ae', ö: 'oe', ü: 'ue', ß: 'ss' };
 
-export function isCellMember(member: string): boolean {
-  return CELL_MEMBERS.includes(member);
-}
-
 /** One form for the spellings of a member: User-to-User has no umlauts, and a spreadsheet drops leading zeros. */
 export function plainMember(member: string, value: string): string {
   const text = value.normalize('NFKC').trim().toLowerCase();
-  if (isCellMember(member)) return text.replace(/^'?(0x)?0*(?=.)/, '');
+  if (CELL_MEMBERS.includes(member)) return text.replace(/^'?(0x)?0*(?=.)/, '');
   return (member === 'postcode' ? text.replace(/^(\d{5})-\d{4}$/, '$1') : text)
     .replace(/[äöüß]/g, (letter) => SPELT_OUT[letter] ?? letter)
     .normalize('NFD')

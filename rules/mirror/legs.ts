@@ -1,6 +1,7 @@
 // What mirrored SIP proves about a call. Packets may be lost, repeated and out of order, so each fact is kept by the time
 // that the switch gave it, and a packet that is missing is never taken as evidence.
 import type { AttemptOutcome, CallAttempt } from '../calls/attempt.ts';
+import { BUSY, CHALLENGES } from '../calls/fate.ts';
 
 /** One INVITE transaction. Times are the switch's. */
 export interface Leg {
@@ -68,8 +69,6 @@ export function callerLeg<Each extends Leg>(legs: readonly Each[]): Each | undef
 const SHORTEST_WAIT_MS = 500;
 /** A switch's timer may be a little quicker than ours. */
 const TIMER_TOLERANCE = 0.9;
-const CHALLENGES: readonly number[] = [401, 407, 422];
-const BUSY: readonly number[] = [486, 600, 603];
 
 export interface Reading<Each> {
   /** In order. `attempt` is undefined while the packets do not show how the leg ended. */
@@ -97,7 +96,7 @@ export function readCall<Each extends Leg>(legs: readonly Each[], patience: numb
 
   const first = caller ?? tried[0];
   const heardAt = caller?.rangAt ?? caller?.final?.at ?? answered?.rangAt ?? answered?.final?.at;
-  const mayBeRetried = CHALLENGES.includes(status) || (status >= 300 && status < 400);
+  const mayBeRetried = CHALLENGES.has(status) || (status >= 300 && status < 400);
   const settled = Boolean(answered ?? caller?.final) && !mayBeRetried;
   return {
     attempts,
@@ -111,7 +110,7 @@ export function readCall<Each extends Leg>(legs: readonly Each[], patience: numb
 /** A failed last attempt implies nothing: the next one may be what we missed. */
 function impliedStatus(caller: Leg | undefined, last: CallAttempt | undefined): number {
   if (caller?.cancelledAt !== undefined || (!caller && last?.outcome === 'cancelled')) return 487;
-  return !caller && last?.outcome === 'rejected' && BUSY.includes(last.status ?? 0) ? (last.status ?? 0) : 0;
+  return !caller && last?.outcome === 'rejected' && BUSY.has(last.status) ? (last.status ?? 0) : 0;
 }
 
 interface Around {

@@ -1,5 +1,6 @@
 // What a test call of ours proves (ATIS-0500032 clause 11), and how that is put to a person.
 import type { CallAttempt } from '../calls/attempt.ts';
+import { BUSY } from '../calls/fate.ts';
 
 /** `inconclusive`: an ordinary answer, which neither alarms nor clears anything. */
 export const TEST_RESULTS = ['succeeded', 'failed', 'inconclusive'] as const;
@@ -73,7 +74,7 @@ function judgeRejection(status: number, response: string, toUrn: boolean): Verdi
   if (toUrn && (status === 486 || status === 488))
     return inconclusive(`it got ${response}, the ordinary answer of a test service that is busy or asked too often`);
   if (status < 400) return inconclusive(`it got ${response}, and a test call follows no redirect`);
-  if ([486, 600, 603].includes(status)) return inconclusive(`it got ${response}: the far end is busy, or declined`);
+  if (BUSY.has(status)) return inconclusive(`it got ${response}: the far end is busy, or declined`);
   if (status === 401 || status === 407)
     return inconclusive(`it got ${response}: the far end asks for a password, and notrufd has none`);
   if (status === 404) return failed(`it got ${response}: the far end does not know the agreed number`);

@@ -9,6 +9,8 @@ export const FEWEST_CALLS = 30;
 const MOST_DISPERSION = 4;
 /** A day of which fewer hours were listened to is not compared with whole ones. */
 const WHOLE_DAY = 20;
+/** No holidays bring so many hours without a call, where as many calls are usual in that time. */
+const [LULL_HOURS, LULL_CALLS] = [96, 25];
 
 export interface Baseline {
   /** Calls an hour, by slot. */
@@ -20,7 +22,7 @@ export interface Baseline {
 }
 
 /** The hours of a history, oldest first; undefined for one in which nobody listened. */
-export type Hours = readonly (LocalHour | undefined)[];
+type Hours = readonly (LocalHour | undefined)[];
 
 /** The places in a history's counts, in the groups that are compared. It is the same for all subjects. */
 export interface HourGroups {
@@ -41,21 +43,32 @@ export function groupHours(hours: Hours): HourGroups {
   return { bySlot, days: [...days.values()] };
 }
 
-/** For how many days we have listened since the subject's first call. */
-export function daysLearnt(counts: Uint32Array, { days }: HourGroups): number {
-  const first = counts.findIndex((count) => count > 0);
-  if (first === -1) return 0;
-  return days.reduce((sum, { hours }) => sum + since(hours, first), 0) / 24;
+/**
+ * Marks the hours before the subject's first call, and those of a long silence. The records cannot tell an outage from
+ * a mirror that sent nothing, and neither shows what is due.
+ */
+function unheardHours(counts: Uint32Array): Uint8Array {
+  const longest = Math.max(LULL_HOURS, (LULL_CALLS * counts.length) / sumOf(counts));
+  const unheard = new Uint8Array(counts.length);
+  let silentFrom = 0;
+  for (let index = 0; index <= counts.length; index++) {
+    if (counts[index] === 0) continue;
+    if (silentFrom === 0 || index - silentFrom > longest) unheard.fill(1, silentFrom, index);
+    silentFrom = index + 1;
+  }
+  return unheard;
 }
 
-function since(hours: readonly number[], first: number): number {
-  return (hours[0] ?? 0) >= first ? hours.length : hours.filter((index) => index >= first).length;
+export function daysLearnt(counts: Uint32Array, { bySlot }: HourGroups): number {
+  const unheard = unheardHours(counts);
+  let heard = 0;
+  for (const hours of bySlot) for (const index of hours) if (!unheard[index]) heard++;
+  return heard / 24;
 }
 
 /** `counts` has the calls of each hour. Undefined while too little is known. */
 export function learnBaseline(counts: Uint32Array, groups: HourGroups): Baseline | undefined {
-  let calls = 0;
-  for (const count of counts) calls += count;
+  const calls = sumOf(counts);
   if (calls < FEWEST_CALLS || Math.round(daysLearnt(counts, groups)) < LEARNING_DAYS) return undefined;
   const samples = ordinaryHours(counts, groups);
   const sums = samples.map(sumOf);
@@ -96,13 +109,9 @@ function atLeast(count: number): number {
 
 /** The counts of each slot, without the days and the hours of storms and outages. */
 function ordinaryHours(counts: Uint32Array, groups: HourGroups): number[][] {
-  const unusual = new Uint8Array(counts.length).fill(
-    1,
-    0,
-    counts.findIndex((count) => count > 0),
-  );
+  const unusual = unheardHours(counts);
   const days = groups.days
-    .filter(({ hours }) => hours.length >= WHOLE_DAY && !unusual[hours[0] ?? 0])
+    .filter(({ hours }) => hours.length >= WHOLE_DAY && !hours.some((index) => unusual[index]))
     .map((day) => ({ ...day, calls: sumOf(day.hours.map((index) => counts[index] ?? 0)) }));
   const anyDay = median(days.map(({ calls }) => calls));
   for (const weekday of WEEKDAYS) {
@@ -165,7 +174,7 @@ function dispersionOf(samples: readonly (readonly number[])[]): number {
   return Math.min(MOST_DISPERSION, Math.max(1, squares / (expected || 1)));
 }
 
-function sumOf(values: readonly number[]): number {
+function sumOf(values: Iterable<number>): number {
   let sum = 0;
   for (const value of values) sum += value;
   return sum;

@@ -34,7 +34,7 @@ export interface WatchedSubject extends Subject {
 }
 
 /** `text` is null when the traffic is back. */
-export interface TrafficChange {
+interface TrafficChange {
   readonly subject: Subject;
   readonly text: string | null;
 }
@@ -48,6 +48,8 @@ interface Tally {
   fresh: number;
   /** Listened to since the last call. */
   quietMs: number;
+  /** It has had a call since the start. */
+  heard: boolean;
   missing: 'quiet' | 'few' | null;
   sum: number;
   /** Since the sum was last 0. */
@@ -58,7 +60,8 @@ interface Tally {
 
 function blankTally(subject: WatchedSubject): Tally {
   const [baseline, missing] = [undefined, null];
-  return { subject, baseline, covered: false, fresh: 0, quietMs: 0, missing, sum: 0, due: 0, came: 0, listenedMs: 0 };
+  const counts = { fresh: 0, quietMs: 0, sum: 0, due: 0, came: 0, listenedMs: 0 };
+  return { subject, baseline, covered: false, heard: false, missing, ...counts };
 }
 
 function isJudged({ baseline, subject, missing }: Tally): boolean {
@@ -113,6 +116,12 @@ export class TrafficWatch {
     const tally = this.#tallyOf(subject);
     if (tally) tally.missing = missing;
     this.#arrange();
+  }
+
+  /** Before the start we had listened for so long since the subject's last call. */
+  wasQuiet(key: string, listenedMs: number): void {
+    const tally = this.#tallies.get(key);
+    if (tally && !tally.heard) tally.quietMs += listenedMs;
   }
 
   has(subject: Subject): boolean {
@@ -178,6 +187,7 @@ function judge(tally: Tally, due: number, listenedMs: number, explained: boolean
   const bunching = Math.max(1, (baseline?.dispersion ?? 1) / USUAL_DISPERSION);
   const threshold = PER_DUE * (subject.dueCalls ?? DEFAULT_DUE_CALLS) * bunching;
   const evidence = PER_DUE * due - PER_CALL * fresh;
+  tally.heard ||= fresh > 0;
   tally.quietMs = fresh > 0 ? 0 : tally.quietMs + listenedMs;
 
   if (missing === 'few') {

@@ -12,6 +12,7 @@ import { cpuMs, dir, file, measured, percentile, startNotrufd } from './setup.js
 const [COLUMNS, ROWS, STEPS] = [100, 110, 30];
 const [WEST, SOUTH, WIDTH, HEIGHT] = [6, 48, 0.082, 0.052];
 const DECISIONS = 20_000;
+const RELOADS = 9;
 
 const noise = (a, b) => (Math.sin(a * 127.1 + b * 311.7) * 43_758.5453) % 1;
 
@@ -57,20 +58,19 @@ for (const config of [plain, mapped]) {
   await sleep(3000);
   costs.push({ cpu, memory: residentMb(daemon) });
   if (config === mapped) {
-    for (let reloads = 1; reloads <= 3; reloads++) {
+    for (let reloads = 1; reloads <= RELOADS; reloads++) {
       utimesSync(mapped.areas[0].file, reloads, reloads);
       process.kill(daemon.pid, 'SIGHUP');
       while (daemon.output().split('"event":"reloaded"').length <= reloads) await sleep(100);
+      await sleep(1000);
+      costs.push({ memory: residentMb(daemon) });
     }
-    await sleep(3000);
-    costs.push({ memory: residentMb(daemon) });
   }
   await daemon.stop();
 }
-const [without, loaded, reloaded] = costs;
-console.log(
-  `the map adds ${loaded.memory - without.memory} MB (RSS), and ${reloaded.memory - without.memory} MB after three reloads that read it again`,
-);
+const [without, loaded, ...reloaded] = costs;
+const added = ({ memory }) => memory - without.memory;
+console.log(`the map adds ${added(loaded)} MB (RSS), and after each reload that reads it: ${reloaded.map(added)}`);
 console.log(`loading it takes ${loaded.cpu - without.cpu} ms of CPU`);
 const path = file('bench.yaml', JSON.stringify({ ...mapped, stateDir: join(dir, 'none') }));
 console.log(`check: ${measured('check', '-c', path).summary}`);

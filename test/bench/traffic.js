@@ -1,5 +1,6 @@
 // How well `traffic-missing` does. Usage: node test/bench/traffic.js [HOURLY.csv [SEEDS]]
 // The table has the lines `2017-01-01 00:00,25`, in Seattle's time. Without it only the simulated carrier is run.
+// It fails if that carrier's year has more than 5 false alarms.
 import { readFileSync } from 'node:fs';
 import { holidaysOf } from '../../dist/daemon/traffic/holidays.js';
 import { localTime, timeReader } from '../../dist/rules/time.js';
@@ -36,4 +37,5 @@ for (let seed = 1; seed <= Number(seeds); seed++) {
   const size = `${year.calls.length} calls, ${learntAt.size} subjects learnt, ${seconds} s of CPU`;
   console.log(`seed ${seed}: ${alarms.length} false alarms in the carrier's year (${size})`);
   for (const { raisedAt, text } of alarms) console.log(`  ${localTime(raisedAt, 'UTC')} ${text}`);
+  if (alarms.length > 5) process.exitCode = 1;
 }

@@ -26,7 +26,7 @@ const START_WAIT_MS = 10_000;
 const STRANGER_QUIET_MS = 15 * 60_000;
 const MAPS = { alarm: 'lookup-failing', subject: 'areas' } as const;
 const STRANGER = 'lost mapping';
-const UNPLACED: Finding = { chosenBy: 'default', connection: null, miss: 'no-location', steps: [] };
+const UNPLACED = { chosenBy: 'default', connection: null, miss: 'no-location', steps: [] } as const;
 
 export class Addressing {
   /** Hears of each call that named no connection. */
@@ -129,7 +129,7 @@ export class Addressing {
       // Its message could quote the location.
       const frame = error instanceof Error ? /^\s+at .*/m.exec(error.stack ?? '')?.[0].trim() : undefined;
       this.#env.log.error(`internal error: a call's location could not be used ${frame ?? ''}`);
-      return settle({ ...UNPLACED, chosenBy: 'default', miss: 'lookup-failed' });
+      return settle({ ...UNPLACED, miss: 'lookup-failed' });
     };
     try {
       const { sightings, service } = router.facts(call);

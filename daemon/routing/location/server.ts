@@ -9,7 +9,7 @@ import type { GivenTlsFiles } from '../../config/tls.ts';
 import { VERSION } from '../../runtime/version.ts';
 
 /** `body` has one character a byte. */
-export type Reply = { readonly status: number; readonly body: string } | { readonly problem: string };
+type Reply = { readonly status: number; readonly body: string } | { readonly problem: string };
 
 const MAX_REPLY_BYTES = 64 * 1024;
 const MAX_OPEN_REQUESTS = 256;
@@ -19,13 +19,13 @@ const GRACE_MS = 2000;
 export class Server {
   /** The alarm's subject, such as `lost ecrf.example.net`. */
   readonly subject: string;
-  readonly hostname: string;
   /** On the monotonic clock; undefined if its last try worked. */
   failedAt: number | undefined;
   /** Its alarm may be open. Until it has answered, that may be one from before a restart or a reload. */
   inDoubt = true;
 
   readonly #alarms: Pick<Alarms, 'set'>;
+  readonly #name: string;
   readonly #contentType: string;
   readonly #timeout: number;
   readonly #lookup: LookupFunction;
@@ -41,11 +41,11 @@ export class Server {
     { timeout, tls }: { readonly timeout: number; readonly tls: GivenTlsFiles },
   ) {
     this.subject = `${protocol} ${host}`;
-    this.hostname = new URL(`http://${host}`).hostname;
+    this.#name = `the ${protocol === 'lost' ? 'LoST' : 'HELD'} server ${host}`;
     this.#alarms = alarms;
     this.#contentType = `application/${protocol}+xml`;
     this.#timeout = timeout;
-    this.#lookup = lookupOf(this.hostname);
+    this.#lookup = lookupOf(new URL(`http://${host}`).hostname);
     this.#secure = new https.Agent({ keepAlive: true, ...tls });
   }
 
@@ -97,9 +97,7 @@ export class Server {
 
   alarm(problem: string | null): void {
     this.inDoubt = problem !== null;
-    const [protocol = '', host = ''] = this.subject.split(' ');
-    const text = problem && `the ${protocol === 'lost' ? 'LoST' : 'HELD'} server ${host} fails: ${problem}`;
-    this.#alarms.set({ alarm: 'lookup-failing', subject: this.subject }, text);
+    this.#alarms.set({ alarm: 'lookup-failing', subject: this.subject }, problem && `${this.#name} fails: ${problem}`);
   }
 
   close(): void {

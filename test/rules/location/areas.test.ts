@@ -82,6 +82,32 @@ test("a hole is not its area's, and the small areas of one connection count toge
   expect(flawsOf(atlas.layers, 0, 1)).toEqual([]);
 });
 
+test("an island that is listed among a polygon's holes, and the loop of a twisted border, are the area's", () => {
+  const twisted = [[7, 50], [9, 53], [9, 48], [7, 51], [7, 50]]; // prettier-ignore
+  const atlas = atlasOf([
+    [area({ to: 'west' }, box(6, 50, 7, 51), box(5, 50, 5.1, 50.1)), area({ to: 'east' }, twisted)],
+  ]);
+  for (const [at, expected] of Object.entries({ '50.05 5.05': 'west', '50.5 7.1': 'east' })) {
+    expect([chosen(atlas, point(at)), chosen(atlas, shape('Circle', at, { radius: 500 }))]).toEqual([
+      expected,
+      expected,
+    ]);
+  }
+});
+
+test("an overlap within one connection is a flaw, as it would count twice; a later map's is none", () => {
+  const twice = atlasOf([[...HALVES, HALVES[0]!]]);
+  expect(flawsOf(twice.layers, 0, 100)).toMatchObject([{ kind: 'overlap', areas: ['west', 'west'] }]);
+  const later = atlasOf([HALVES], [[area({ to: 'island' }, box(6.5, 50, 7.5, 51))], { from: '2029-01-01' }]);
+  expect(flawsOf(later.layers, Date.UTC(2030, 0), 100)).toEqual([]);
+});
+
+test('the gap around an enclave that is a little too small is only the sliver', () => {
+  const around = area({ to: 'west' }, box(6, 50, 7, 51), box(6.4, 50.4, 6.6, 50.6));
+  const { layers } = atlasOf([[around, area({ to: 'island' }, box(6.40001, 50.40001, 6.59999, 50.59999))]]);
+  expect(flawsOf(layers, 0, 100)[0]!.squareMetres / 1000).toBeCloseTo(63, 0);
+});
+
 test('maps and areas have their dates of effect', () => {
   const lasting = { Effective: '2030-01-01T00:00:00Z', Expire: '2031-01-01T00:00:00Z' };
   const atlas = atlasOf(

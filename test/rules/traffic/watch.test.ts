@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { holidaysOf } from '../../../daemon/traffic/holidays.ts';
 import { DAY_MS as DAY, HOUR_MS as HOUR } from '../../../rules/time-units.ts';
@@ -7,9 +6,8 @@ import { timeReader } from '../../../rules/time.ts';
 import { localHours } from '../../../rules/traffic/calendar.ts';
 import { replay } from '../../../rules/traffic/replay.ts';
 import { ALL_CALLS } from '../../../rules/traffic/subjects.ts';
-import { launch } from '../../support/processes.ts';
 import { sample } from '../../support/samples.ts';
-import { arrivals, daily, dueAtDetection, median, random, spread } from '../../support/traffic.js';
+import { arrivals, carrier, daily, dueAtDetection, median, random, spread } from '../../support/traffic.js';
 
 const MONDAY = Date.UTC(2026, 1, 2);
 const day = (days: number) => MONDAY + days * DAY;
@@ -54,6 +52,12 @@ test('an outage is seen as soon as ever after one of ten days, and a week after 
   expect(found.map(({ raisedAt }) => Math.floor((raisedAt - MONDAY) / DAY))).toEqual([30, 45, 52]);
   expect(found[0]!.clearedAt).toBeGreaterThan(day(40));
   expect(hoursAfter(found[2]!.raisedAt, 52)).toBeLessThan(2);
+});
+
+test('weeks in which the mirror sent nothing do not lower what is due', () => {
+  const found = alarms((at) => (during(at, 42, 66) || during(at, 68, 69) ? 0 : 20));
+  expect(found).toHaveLength(2);
+  expect(hoursAfter(found[1]!.raisedAt, 68)).toBeLessThan(2);
 });
 
 describe('a trunk of offices in Berlin, across the clock change of 29 March and Easter', () => {
@@ -115,11 +119,9 @@ test("on two years of Seattle's calls, false alarms are rare and losses are seen
   expect(median(dueAtDetection(next, times, 0.75, alarmsOf))).toBeLessThanOrEqual(70);
 });
 
-// The built rule runs this several times as fast as the test runner's own copy.
-test('a year of 300 connections, most of them quiet, has at most 5 false alarms', { timeout: 300_000 }, async () => {
-  const { stdout } = await launch(process.execPath, [fileURLToPath(new URL('../../bench/traffic.js', import.meta.url))])
-    .ended;
-  const [, alarms, learnt] = /(\d+) false alarms .* (\d+) subjects learnt/.exec(stdout)!;
-  expect(Number(learnt)).toBeGreaterThan(150);
-  expect(Number(alarms)).toBeLessThanOrEqual(5);
+// test/bench/traffic.js runs the whole year.
+test('300 connections, most of them quiet, have no false alarm while they are learnt, nor around a storm', () => {
+  const { alarms, learntAt } = replay({ zone: 'UTC', holidays: new Set(), ...carrier(random(1), MONDAY, 24) });
+  expect(learntAt.size).toBeGreaterThan(100);
+  expect(alarms).toEqual([]);
 });

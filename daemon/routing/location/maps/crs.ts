@@ -15,13 +15,16 @@ const IRISH = '+ellps=mod_airy +towgs84=482.5,-130.6,564.6,-1.042,-0.214,-0.631,
 /** ETRS89 and NAD83 lie within 2 m of WGS 84. */
 const MODERN = '+datum=WGS84';
 
-/** By their names in WKT, without separators. */
+/** By their names in WKT, without separators. GDAL calls any that it does not know "... using towgs84", with its shift. */
 const DATUMS: readonly (readonly [RegExp, string])[] = [
-  [/wgs(19)?84|worldgeodeticsystem1984|etrs(19)?89|europeanterrestrialreferencesystem1989|irenet95/, MODERN],
-  [/nad(19)?83|northamerican(datum)?1983|ptra08|autonomousregionsofportugal2008/, MODERN],
-  [/deutscheshauptdreiecksnetz|dhdn|potsdam(?!datum83|83)/, DHDN],
+  [/(?<!to)wgs(19)?84|worldgeodeticsystem1984|etrs(19)?89|europeanterrestrialreferencesystem1989|irenet95/, MODERN],
+  [/nad(19)?83|northamerican(datum)?1983|ptra08|autonomousregionsofportugal2008|80ellipsoidusingtowgs840+$/, MODERN],
+  [/deutscheshauptdreiecksnetz|dhdn|potsdam|rauenberg/, DHDN],
   [/tm65|tm75|geodeticdatumof1965|ireland1965/, IRISH],
 ];
+
+/** proj4 takes these, and is kilometres off: one in any form, the other in WKT 2. */
+const MISREAD = /Equidistant.Cylindrical|Plate.Carree|METHOD\s*\[\s*"Hotine/i;
 
 const transverse = (meridian: number, scale: number, east: number, rest: string): string =>
   `+proj=tmerc +lon_0=${meridian} +k=${scale} +x_0=${east} ${rest}`;
@@ -30,16 +33,15 @@ const GRS80 = '+ellps=GRS80 +towgs84=0,0,0';
 
 /** For a file that gives only a code. */
 function definitionOf(code: number): string | undefined {
-  if ([4326, 4258, 4269, 4979].includes(code)) return `+proj=longlat ${MODERN}`;
-  if (code >= 31_466 && code <= 31_469) return transverse(3 * (code - 31_464), 1, (code - 31_463.5) * 1e6, DHDN);
-  const zone = code % 100;
-  if (
-    [258, 269, 326].includes(Math.floor(code / 100)) &&
-    zone >= 1 &&
-    zone <= (code < 32_600 && code > 26_900 ? 23 : 60)
-  ) {
-    return `+proj=utm +zone=${zone} ${GRS80}`;
-  }
+  const within = (first: number, last: number): boolean => code >= first && code <= last;
+  const utm = (zone: number): string => `+proj=utm +zone=${zone} ${GRS80}`;
+  const gaussKrueger = (zone: number): string => transverse(3 * zone, 1, (zone + 0.5) * 1e6, DHDN);
+  if ([4326, 4258, 4269, 4979, 6318].includes(code)) return `+proj=longlat ${MODERN}`;
+  if (within(31_466, 31_469)) return gaussKrueger(code - 31_464);
+  if (within(5676, 5679)) return gaussKrueger(code - 5674);
+  if (within(25_828, 25_838) || within(26_901, 26_923) || within(32_601, 32_660)) return utm(code % 100);
+  if (within(3040, 3049)) return utm(code - 3012);
+  if (within(29_902, 29_903)) return transverse(-8, 1.000_035, 200_000, `+lat_0=53.5 +y_0=250000 ${IRISH}`);
   return {
     2157: transverse(-8, 0.99982, 600_000, `+lat_0=53.5 +y_0=750000 ${GRS80}`),
     3763: transverse(-8.133_108_333_333, 1, 0, `+lat_0=39.668258333333 ${GRS80}`),
@@ -58,7 +60,7 @@ export function conversionFrom(crs: string): Conversion {
     new Error(`its coordinate system ${name} ${why}; convert it, as with ogr2ogr -t_srs EPSG:4326`);
   const code = /CRS:?84$/i.test(crs) ? 4326 : Number(/EPSG\b.*?(\d+)$/i.exec(crs)?.[1]);
   const definition = wkt ? crs : definitionOf(code);
-  if (definition === undefined) throw refusal('is not one that we can convert');
+  if (definition === undefined || MISREAD.test(definition)) throw refusal('is not one that we can convert');
 
   let source: Projection;
   try {

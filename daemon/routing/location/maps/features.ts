@@ -1,17 +1,19 @@
 // What every reader of a map file gives.
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import { readBytes } from '../../../runtime/text-file.ts';
+import { readFileSync, statSync } from 'node:fs';
+import { CHUNK_BYTES, readBytes } from '../../../runtime/text-file.ts';
 
 export interface Feature {
   readonly attributes: Readonly<Record<string, unknown>>;
-  /** As in GeoJSON, and not yet checked. */
-  readonly geometry: unknown;
+  /** As in GeoJSON, and not yet checked. It throws a RangeError if the file's bytes are damaged. */
+  readonly geometry: () => unknown;
 }
 
 export interface Features {
   /** The coordinate system, as WKT or as a code such as `EPSG:25832`. Undefined if the file does not say. */
   readonly crs: string | undefined;
   readonly features: readonly Feature[];
+  /** Only the way in which a ring runs marks it as a hole. */
+  readonly holesByWinding?: boolean;
 }
 
 /** It throws an error that gives the cause; the caller names the file. */
@@ -19,22 +21,10 @@ export type MapReader = (file: string, layer: string | undefined) => Features;
 
 export const MAX_MAP_BYTES = 256 * 1024 * 1024;
 
-const Resizable = ArrayBuffer as new (length: number, options: { maxByteLength: number }) => ArrayBuffer;
-
-/** A resizable buffer has pages of its own, which go with the thread. The C allocator would keep as much for good. */
+/** A large file is read in one piece. The C allocator would keep the memory of many small ones. */
 export function readMapFile(file: string): Buffer {
   const { size = 0 } = statSync(file, { throwIfNoEntry: false }) ?? {};
-  if (size < 1 << 16 || size > MAX_MAP_BYTES) return readBytes(file, MAX_MAP_BYTES);
-  const bytes = Buffer.from(new Resizable(size, { maxByteLength: size }), 0, size);
-  const fd = openSync(file, 'r');
-  try {
-    let filled = 0;
-    for (let read = -1; read !== 0 && filled < size; filled += read)
-      read = readSync(fd, bytes, filled, size - filled, null);
-    return bytes.subarray(0, filled);
-  } finally {
-    closeSync(fd);
-  }
+  return size < CHUNK_BYTES || size > MAX_MAP_BYTES ? readBytes(file, MAX_MAP_BYTES) : readFileSync(file);
 }
 
 /** A member of a value of unknown form. */

@@ -24,7 +24,7 @@ export function readGeoJson(file: string): Features {
     crs: crs ? (typeof name === 'string' ? name : JSON.stringify(crs)) : 'EPSG:4326',
     features: features.map((feature: unknown) => ({
       attributes: { id: member(feature, 'id'), ...(Object(member(feature, 'properties')) as object) },
-      geometry: member(feature, 'geometry'),
+      geometry: () => member(feature, 'geometry'),
     })),
   };
 }

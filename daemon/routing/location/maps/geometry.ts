@@ -1,5 +1,6 @@
 // A feature's geometry, checked and converted to the rings that a map holds.
-import { signedSize, UNITS, type Ring } from '../../../../rules/location/polygons.ts';
+import { UNITS, type Ring } from '../../../../rules/location/polygons.ts';
+import { nestRings } from '../../../../rules/location/rings.ts';
 import type { Conversion } from './crs.ts';
 import { member } from './features.ts';
 
@@ -13,7 +14,7 @@ function listOf(value: unknown): unknown[] {
 }
 
 /** Each as its outer ring and its holes. Empty for a feature without a geometry, or without any size. */
-export function polygonsOf(geometry: unknown, conversion: Conversion): Ring[][] {
+export function polygonsOf(geometry: unknown, conversion: Conversion, holesByWinding = false): Ring[][] {
   if (geometry === null || geometry === undefined) return [];
   const type = member(geometry, 'type');
   if (type === 'GeometryCollection') {
@@ -25,10 +26,10 @@ export function polygonsOf(geometry: unknown, conversion: Conversion): Ring[][] 
     throw new Error(`it is ${typeof type === 'string' ? `a ${type.slice(0, 40)}` : 'of no type'}, not a polygon`);
   }
   const coordinates = listOf(member(geometry, 'coordinates'));
-  return (type === 'Polygon' ? [coordinates] : coordinates)
-    .map((polygon) => listOf(polygon).map((ring) => ringOf(listOf(ring), conversion)))
-    .filter(([outer]) => outer && signedSize(outer) !== 0)
-    .map((rings) => rings.filter((ring) => signedSize(ring) !== 0));
+  return (type === 'Polygon' ? [coordinates] : coordinates).flatMap((polygon) => {
+    const rings = listOf(polygon).map((ring) => ringOf(listOf(ring), conversion));
+    return nestRings(rings, holesByWinding);
+  });
 }
 
 function ringOf(corners: readonly unknown[], conversion: Conversion): Ring {
@@ -38,6 +39,10 @@ function ringOf(corners: readonly unknown[], conversion: Conversion): Ring {
     if (!(Math.abs(longitude) <= 180.001 && Math.abs(latitude) <= 90)) {
       const fix = 'longitude comes first, and a map that is not in degrees needs its system as crs, such as EPSG:25832';
       throw new Error(`its corner ${x} ${y} is not on the earth; ${fix}`);
+    }
+    // Its inside would become a band around the earth.
+    if (conversion.projected && Math.abs(longitude - (ring.at(-2) ?? NaN) / UNITS) > 180) {
+      throw new Error('it crosses longitude 180; cut it there, as with ogr2ogr -t_srs EPSG:4326 -wrapdateline');
     }
     ring.push(Math.round(longitude * UNITS), Math.round(latitude * UNITS));
   };

@@ -30,10 +30,9 @@ export function readGeoPackage(file: string, wanted: string | undefined): Featur
     const coded = organization?.toUpperCase() === 'EPSG' ? `EPSG:${code ?? ''}` : undefined;
     return {
       crs: definition?.includes('[') ? definition : coded,
-      features: rows.map(({ [column]: blob, ...attributes }) => ({ attributes, geometry: geometryOf(blob) })),
+      features: rows.map(({ [column]: blob, ...attributes }) => ({ attributes, geometry: () => geometryOf(blob) })),
     };
   } catch (error) {
-    if (error instanceof RangeError) throw new Error('a geometry in it is damaged; fetch it again', { cause: error });
     if (!codeOf(error)?.startsWith('SQLITE')) throw error;
     throw new Error(`it is no GeoPackage, or a damaged one (${(error as Error).message})`, { cause: error });
   } finally {
@@ -53,7 +52,8 @@ function chosen(layers: readonly LayerRow[], wanted: string | undefined): LayerR
 
 /** By bits 1 to 3 of the header's flags (2.1.3.1.1). */
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
-const WKB_TYPES = ['', 'Point', 'LineString', 'Polygon', 'MultiPoint', 'MultiLineString', 'MultiPolygon'];
+/** The types of well-known binary. The four between a polygon and the first curve are lists of geometries. */
+const [POINT, LINE, POLYGON, FIRST_CURVE] = [1, 2, 3, 8];
 
 function geometryOf(blob: unknown): unknown {
   if (!Buffer.isBuffer(blob)) return null;
@@ -63,10 +63,11 @@ function geometryOf(blob: unknown): unknown {
   let at = 8 + envelope;
   const next = (bytes: number): number => (at += bytes) - bytes;
 
-  function geometry(nested: boolean): { type: string; coordinates: unknown[] } {
+  function geometry(): object {
     const little = view.getUint8(next(1)) === 1;
     const code = view.getUint32(next(4), little);
-    const type = WKB_TYPES[code % 1000] ?? 'curve or collection';
+    const type = code % 1000;
+    if (type >= FIRST_CURVE) throw new Error('it has curves; straighten them, as with ogr2ogr -nlt CONVERT_TO_LINEAR');
     // The thousands say whether a corner has a height, a measure or both.
     const more = [0, 8, 8, 16][Math.floor(code / 1000)] ?? 0;
     const several = (read: () => unknown): unknown[] => {
@@ -75,9 +76,10 @@ function geometryOf(blob: unknown): unknown {
       return items;
     };
     const corner = (): number[] => [view.getFloat64(next(8), little), view.getFloat64(next(8 + more), little)];
-    if (type === 'Polygon') return { type, coordinates: several(() => several(corner)) };
-    if (nested) throw new RangeError('no polygon');
-    return { type, coordinates: type === 'MultiPolygon' ? several(() => geometry(true).coordinates) : [] };
+    if (type === POINT) return { type: 'Point', coordinates: corner() };
+    if (type === LINE) return { type: 'LineString', coordinates: several(corner) };
+    if (type === POLYGON) return { type: 'Polygon', coordinates: several(() => several(corner)) };
+    return { type: 'GeometryCollection', geometries: several(geometry) };
   }
-  return geometry(false);
+  return geometry();
 }

@@ -1,9 +1,10 @@
 // The maps of a configuration: read on a thread, and then tied to its connections.
 import { stat } from 'node:fs/promises';
 import { Atlas } from '../../../../rules/location/atlas.ts';
-import { areaLabel, assignmentAt, type LocationMap } from '../../../../rules/location/maps.ts';
+import { areaLabel, lacksConnection, type LocationMap } from '../../../../rules/location/maps.ts';
 import { memoize } from '../../../../rules/memoize.ts';
 import { PROFILES } from '../../../../rules/profiles/index.ts';
+import { connectionsNamed } from '../../../../rules/reports/connection-names.ts';
 import type { AreasConfig } from '../../../config/areas.ts';
 import type { Config } from '../../../config/config.ts';
 import { TargetNames } from '../../../config/target-names.ts';
@@ -83,32 +84,20 @@ export function withConnections(read: ReturnType<typeof readMaps>, config: Confi
 
 function connectionFinder(config: Config): (name: string) => string | null {
   const targets = new TargetNames(config);
+  let byName: ReturnType<typeof connectionsNamed> | undefined;
   return memoize((name: string) => {
     const id = targets.find(name) ?? config.directory.get(PROFILES[config.profile].key(name) ?? '');
     if (id !== undefined) return config.fallbacks.has(id as never) ? null : id;
-    const wanted = name.normalize().toLowerCase();
-    const [named, another] = config.connections.filter((each) => each.name?.normalize().toLowerCase() === wanted);
+    const [named, another] = (byName ??= connectionsNamed(config.connections))(name);
     return named && !another ? named.id : null;
   });
 }
 
-/** The areas that are without a connection now, or will be. */
 function unassigned(map: LocationMap, file: string, now: number): string[] {
   if (map.kind !== 'areas') return [];
-  const start = Math.max(now, map.from);
-  const lacking = new Map<number, boolean>();
-  return map.keys.flatMap((_, area) => {
-    const index = map.scheduleOf[area] ?? 0;
-    if (!lacking.has(index)) {
-      const changes = (map.schedules[index] ?? []).flatMap(({ from, until }) => [from, until]);
-      const times = [start, ...changes].filter((at) => at >= start && at < map.until);
-      lacking.set(
-        index,
-        times.some((at) => assignmentAt(map, area, at)?.connection === null),
-      );
-    }
-    return lacking.get(index)
-      ? `${file}: ${areaLabel(map, area)} has no connection, so its calls go to the default`
-      : [];
-  });
+  const ahead = { from: Math.max(now, map.from), until: map.until };
+  const lacking = map.schedules.map((schedule) => lacksConnection(schedule, ahead));
+  return [...map.keys.keys()]
+    .filter((area) => lacking[map.scheduleOf[area] ?? 0])
+    .map((area) => `${file}: ${areaLabel(map, area)} has no connection, so its calls go to the default`);
 }

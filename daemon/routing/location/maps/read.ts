@@ -81,7 +81,11 @@ function readPlaces(entry: AreasConfig & { readonly table: string }, zone: strin
 
 function readAreas(entry: AreasConfig & { readonly file: string }, zone: string): ReadMap<AreaMap> {
   const { file, table } = entry;
-  const { crs: stated, features = [] } = READERS[extname(file).toLowerCase()]?.(file, entry.layer) ?? {};
+  const {
+    crs: stated,
+    features = [],
+    holesByWinding,
+  } = READERS[extname(file).toLowerCase()]?.(file, entry.layer) ?? {};
   if (features.length === 0) throw new Error('it has no areas');
   const crs = entry.crs ?? stated;
   if (crs === undefined) {
@@ -108,7 +112,7 @@ function readAreas(entry: AreasConfig & { readonly file: string }, zone: string)
       return read.at;
     };
     try {
-      const parts = polygonsOf(feature.geometry, conversion);
+      const parts = polygonsOf(feature.geometry(), conversion, holesByWinding);
       for (const rings of parts) polygons.push({ area, rings });
       if (parts.length === 0) shapeless.push(`${file}: ${label} has no shape, so no call reaches it`);
       const own = { from: time(effective?.(feature), -Infinity), until: time(expire?.(feature), Infinity) };
@@ -117,7 +121,8 @@ function readAreas(entry: AreasConfig & { readonly file: string }, zone: string)
       });
       schedules.push([...rows, { ...own, connection: assigned ? null : key[0] || null }]);
     } catch (error) {
-      throw new Error(`record ${area + 1} (${label}): ${messageOf(error)}`, { cause: error });
+      const fault = error instanceof RangeError ? 'its shape is damaged; fetch the file again' : messageOf(error);
+      throw new Error(`record ${area + 1} (${label}): ${fault}`, { cause: error });
     }
     unused.delete(identity(key));
     keys.push(label);
@@ -168,8 +173,5 @@ function attributesOf(features: readonly Feature[]): {
 
 function attributeText(value: unknown): string {
   if (typeof value === 'string') return value.trim().normalize();
-  if (typeof value === 'number') return Number.isNaN(value) ? '' : String(value);
-  // A .dbf has days only, which the library gives at this host's midnight. An empty one is invalid, or long ago.
-  if (!(value instanceof Date && value.getFullYear() > 1900)) return '';
-  return new Date(Date.UTC(value.getFullYear(), value.getMonth(), value.getDate())).toISOString().slice(0, 10);
+  return typeof value === 'number' && !Number.isNaN(value) ? String(value) : '';
 }
