@@ -1,7 +1,6 @@
 // Hears what becomes of every call, and makes its record of that. A record holds no caller's number and no location.
 import type { CallAttempt, Party } from '../../rules/calls/attempt.ts';
 import { fateOf, type Fate } from '../../rules/calls/fate.ts';
-import { recordable } from '../../rules/routing/directory.ts';
 import { DAY_MS } from '../../rules/time-units.ts';
 import { callHash } from '../../state/call-hash.ts';
 import { selectCalls } from '../../state/call-search.ts';
@@ -20,6 +19,7 @@ import { BoundedMap } from './calls/bounded-map.ts';
 import { CallJudge } from './calls/judge.ts';
 import { LostCalls, type LostCallAlarms } from './calls/lost.ts';
 import { callHashOf, identifierIn, isTest } from './calls/marks.ts';
+import { Refusals } from './calls/refusals.ts';
 import { Sources } from './calls/sources.ts';
 import { RecordWriter } from './calls/writer.ts';
 import { decidingRule, type Plan, type Router } from './router.ts';
@@ -32,13 +32,8 @@ const READ_CALLS = 32;
 const RECALLED = 1000;
 /** A slow disk holds up the start no longer than this. */
 const RECALL_MS = 300;
-/** Our own calls that a mirror may yet show, and the refused ones whose INVITE may be repeated. */
+/** Our own calls that a mirror may yet show. */
 const OWN_REMEMBERED = 50_000;
-const REFUSED_REMEMBERED = 20_000;
-/** Timer B of RFC 3261. */
-const REPEATED_MS = 32_000;
-/** How many calls of strangers are looked at in a second. */
-const STRANGERS_A_SECOND = 20;
 
 export type CallOutcome = Pick<CallRecord, 'at' | 'role' | 'delivered' | 'reason' | 'status' | 'setupMs'> &
   Partial<Pick<CallRecord, 'rule' | 'queuedMs'>> & { readonly hungUp?: boolean };
@@ -46,17 +41,10 @@ export type CallOutcome = Pick<CallRecord, 'at' | 'role' | 'delivered' | 'reason
 type Follower = (record: CallRecord) => void;
 type Finished = readonly [Call, Endpoint, CallOutcome, Fate, readonly CallAttempt[]];
 
-/** Why a refusal says that it was given. */
-function warningIn({ headers = [] }: Answer): string {
-  return /"(.*)"/.exec(headers.find(({ name }) => name === 'warning')?.value ?? '')?.[1] ?? 'no reason was given';
-}
-
 export class CallLog {
   readonly evidence: CallEvidence;
   /** Settles when what is needed of the earlier records has been read, or soon without it. */
   readonly recalled: Promise<void>;
-  /** The emergency calls that got a 403, since the start. */
-  refusals = 0;
 
   readonly #env: Env;
   readonly #router: Router;
@@ -66,13 +54,12 @@ export class CallLog {
   readonly #lost: LostCalls;
   readonly #sources: Sources;
   readonly #writer: RecordWriter;
+  readonly #refusals: Refusals;
   readonly #followers = new Set<Follower>();
   readonly #fateFollowers = new Set<Follower>();
   readonly #own = new BoundedMap<Pick<CallRecord, 'at' | 'fate'>>(OWN_REMEMBERED);
-  readonly #refused = new BoundedMap<number>(REFUSED_REMEMBERED);
   readonly #unread: Finished[] = [];
   readonly #unreadEnds: (readonly [callId: string, by: Party, at: number])[] = [];
-  #strangers = { second: 0, calls: 0 };
   #readTimer: Timer | undefined;
 
   constructor(env: Env, { router, fleet, alarms }: { router: Router; fleet: Fleet; alarms: LostCallAlarms }) {
@@ -85,10 +72,16 @@ export class CallLog {
     this.#lost = new LostCalls(env, { alarms });
     this.#sources = new Sources(env, { fleet, alarms });
     this.#writer = new RecordWriter(env);
+    this.#refusals = new Refusals(env, { router, sources: this.#sources, writer: this.#writer });
     this.recalled = new Promise((resolve) => {
       env.clock.after(RECALL_MS, () => resolve());
       void Promise.allSettled([this.#sources.loaded, this.#recall()]).then(() => resolve());
     });
+  }
+
+  /** The emergency calls that got a 403, since the start. */
+  get refusals(): number {
+    return this.#refusals.count;
   }
 
   /** Hears once of each call that was taken in, at the end of its set-up. Returns a function that unsubscribes. */
@@ -157,40 +150,15 @@ export class CallLog {
   /** A call got a 503 for our own overload. */
   overloaded(call: Call, source: Endpoint, role: CallRecord['role']): void {
     const at = this.#env.clock.utc();
-    if (this.#refusedBefore(callHashOf(call.request) + source.address, at)) return;
+    if (this.#refusals.isRepeat(call, source, at)) return;
     this.record(call, source, { at, role, delivered: null, reason: 'overload', status: 503, setupMs: null });
   }
 
   /** An INVITE got a 403 for its source. One that is no emergency call is ignored. */
-  refused(request: Request, source: Endpoint, answer: Answer, role: CallRecord['role'] = 'proxy'): void {
-    const { address } = source;
-    const { status } = answer;
+  refused(request: Request, source: Endpoint, answer: Answer, role: CallRecord['role']): void {
     // The source's first call may be among them.
-    this.#read();
-    const stranger = !this.#sources.hasDelivered(address);
-    const call = this.#router.admit(request);
-    if ('status' in call || (stranger && !this.#looksAtStranger())) return;
-    const hash = callHashOf(request);
-    const at = this.#env.clock.utc();
-    if (this.#refusedBefore(hash + address, at)) return;
-
-    const { addressed } = call;
-    const [reason, test] = [stranger ? 'stranger' : 'untrusted', isTest(call)];
-    const origin = { source: address, trunk: trunkOf(this.#env.config().sip, request, address) };
-    this.#writer.add('refused', {
-      at,
-      callHash: hash,
-      role,
-      ...origin,
-      called: this.#called(call),
-      addressed,
-      reason,
-      status,
-      test,
-    });
-    if (test) return;
-    this.refusals++;
-    this.#sources.refused(address, warningIn(answer));
+    if (this.#unread.some(([, { address }]) => address === source.address)) this.#read();
+    this.#refusals.forSource(request, source, answer, role);
   }
 
   flush(): void {
@@ -201,19 +169,6 @@ export class CallLog {
   stop(): void {
     this.#read();
     this.#writer.stop();
-  }
-
-  /** A refusal has no transaction, so each repeat of its INVITE gets here. */
-  #refusedBefore(key: string, at: number): boolean {
-    if (Math.abs(at - (this.#refused.get(key) ?? 0)) < REPEATED_MS) return true;
-    this.#refused.set(key, at);
-    return false;
-  }
-
-  #looksAtStranger(): boolean {
-    const second = Math.floor(this.#env.clock.now() / 1000);
-    if (this.#strangers.second !== second) this.#strangers = { second, calls: 0 };
-    return ++this.#strangers.calls <= STRANGERS_A_SECOND;
   }
 
   #readSoon(): void {
@@ -279,10 +234,6 @@ export class CallLog {
     }
   }
 
-  #called({ called, addressed }: Call): string {
-    return recordable(this.#router.profile, called) ?? this.#fleet.connection(addressed ?? '')?.config.number ?? '';
-  }
-
   #recordOf([call, source, outcome, fate, attempts]: Finished): CallRecord {
     const { at, role, delivered, reason, status, setupMs, rule = null, queuedMs = null } = outcome;
     const router = this.#router;
@@ -291,11 +242,11 @@ export class CallLog {
       reason === 'overload' ? NO_FACTS : router.facts(call, delivered);
     return {
       at,
-      callHash: callHashOf(request),
+      callHash: callHashOf(call),
       role,
       source: source.address,
       trunk: trunkOf(this.#env.config().sip, request, source.address),
-      called: role === 'test' && call.called.kind === 'number' ? call.called.number : this.#called(call),
+      called: role === 'test' && call.called.kind === 'number' ? call.called.number : router.recordable(call),
       addressed,
       delivered: status >= 400 ? null : delivered,
       reason:

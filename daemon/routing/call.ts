@@ -16,4 +16,6 @@ export interface Call extends CallMarks {
   readonly mirrored?: true;
   /** Made when a rule first asks. */
   signalling?: Signalling | undefined;
+  /** Of its Call-ID. Likewise made when it is first needed. */
+  hash?: string | undefined;
 }

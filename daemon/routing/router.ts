@@ -1,12 +1,12 @@
 // Takes a call in and says where it goes. Every listener on every engine asks here, and it reads memory only.
 import { afterTdm, readFacts, type CallFacts } from '../../rules/profiles/facts/facts.ts';
 import { hasPriority } from '../../rules/profiles/facts/priority.ts';
-import type { Called, Signalling } from '../../rules/profiles/facts/signalling.ts';
+import type { Signalling } from '../../rules/profiles/facts/signalling.ts';
 import { PROFILES } from '../../rules/profiles/index.ts';
 import type { Profile } from '../../rules/profiles/profile.ts';
-import { askedFor, namesake, sourceRefusal } from '../../rules/routing/admission.ts';
-import { addressedConnection, isEmergency } from '../../rules/routing/directory.ts';
-import { leftRepeatedly, needsSecondChance, visitedGateway } from '../../rules/routing/loop.ts';
+import { sourceRefusal } from '../../rules/routing/admission.ts';
+import { recordable } from '../../rules/routing/directory.ts';
+import { leftRepeatedly, needsSecondChance } from '../../rules/routing/loop.ts';
 import { NO_VERDICT, type Verdict } from '../../rules/routing/policies/evaluate.ts';
 import type { Rule } from '../../rules/routing/policies/policy.ts';
 import { routeCall, takesCalls } from '../../rules/routing/route.ts';
@@ -16,22 +16,21 @@ import type { Config } from '../config/config.ts';
 import type { Alarms } from '../alerts/alarms.ts';
 import type { Destination } from '../config/destination.ts';
 import type { Fleet } from '../monitor/fleet.ts';
-import { isGeneralNumber } from '../../rules/location/services.ts';
 import { Addressing } from './location/addressing.ts';
 import { describeRule, Policies } from './policies/policies.ts';
-import { listValues, parseAddress, type Via } from '../sip/fields.ts';
+import type { Via } from '../sip/fields.ts';
 import type { Endpoint } from '../sip/flow.ts';
-import { headerValue, type Request } from '../sip/message.ts';
+import type { Request } from '../sip/message.ts';
 import { refusal, type Answer } from '../sip/responses.ts';
-import { defaultPort, parseUri } from '../sip/uri.ts';
-import { calledBy } from '../sip/called.ts';
+import { defaultPort } from '../sip/uri.ts';
 import type { Call } from './call.ts';
 import { Channels } from './channels.ts';
 import type { RoutingEnv } from './env.ts';
 import { FarEnds } from './far-ends.ts';
-import { historyUris, retarget, type Retargeting } from './history-info.ts';
+import { retarget, type Retargeting } from './history-info.ts';
 import { chosenUri, connectionHops, fallbackHop, type Hop } from './hops.ts';
 import { TransientAlarm } from '../alerts/transient-alarm.ts';
+import { Naming } from './naming.ts';
 import { PriorityQueue } from './queue.ts';
 import { signallingOf } from './signalling.ts';
 import { atOnce, type Steps } from '../runtime/slices.ts';
@@ -81,6 +80,7 @@ export class Router {
 
   readonly #fleet: Fleet;
   readonly #farEnds: FarEnds;
+  readonly #naming: Naming;
   readonly #overridden: TransientAlarm;
   /** The addresses that DNS gave for the fallbacks. */
   readonly #fallbackAddresses = new Map<Fallback, readonly Endpoint[]>();
@@ -95,6 +95,7 @@ export class Router {
   ) {
     this.#fleet = fleet;
     this.#farEnds = new FarEnds(fleet);
+    this.#naming = new Naming(() => this.#config, { fleet, farEnds: this.#farEnds });
     this.#overridden = new TransientAlarm(env, { alarms }, 'request-overridden', OVERRIDDEN_QUIET_MS, 'call');
     this.#config = env.config();
     this.channels = new Channels(env, { fleet, alarms }, restored.channels);
@@ -175,23 +176,19 @@ export class Router {
 
   /** The call in an INVITE, or the refusal of one that is no emergency call (TR Notruf N6.9). */
   admit(request: Request): Call | Answer {
-    const called = askedFor(this.profile, this.#config.directory, calledBy(request.uri), () => calledInTo(request));
-    if (called) {
-      const byUrn = called.kind === 'urn' && isEmergency(this.profile, called);
-      const addressed = byUrn ? this.#addressOfUrn(request, called) : this.#lookUp(called);
-      if (addressed !== null || isEmergency(this.profile, called)) {
-        return { request, called, addressed: addressed ?? this.#namesake(called), signalling: undefined };
-      }
-    }
-    return refusal(404, 'not an emergency number');
+    const named = this.#naming.of(request);
+    if (!named) return refusal(404, 'not an emergency number');
+    return { request, called: named.called, addressed: named.addressed, signalling: undefined, hash: undefined };
   }
 
-  /** Whether the call says which connection it is for. A number that is dialled everywhere does not. */
-  namesConnection({ request, called, addressed }: Call): boolean {
-    if (addressed === null) return false;
-    if (!isGeneralNumber(this.profile, this.#fleet.connection(addressed)?.config.number)) return true;
-    if (called.kind !== 'urn') return false;
-    return listValues(request, 'route').some((entry) => this.#named(parseAddress(entry).uri) === addressed);
+  /** Whether the call says which connection it is for. */
+  namesConnection(call: Call): boolean {
+    return this.#naming.isExplicit(call);
+  }
+
+  /** What was called, as far as a record may hold it. */
+  recordable({ called, addressed }: Call): string {
+    return recordable(this.profile, called) ?? this.#fleet.connection(addressed ?? '')?.config.number ?? '';
   }
 
   /** Only routing by location needs these facts; otherwise they are read after the answer. */
@@ -213,7 +210,7 @@ export class Router {
   /** Where the call would go now. Asking changes nothing. */
   plan(call: Call, progress: Progress = {}): Plan {
     const { tried = NONE } = progress;
-    const left = this.#left(call);
+    const left = this.#naming.left(call);
     if (left.length === 0) return this.#decide(call, tried, progress);
     const fresh = this.#decide(call, new Set([...tried, ...left]), progress);
     if (!needsSecondChance(fresh.targets)) return fresh;
@@ -232,22 +229,6 @@ export class Router {
     if (connection === null || this.#fleet.connection(connection)?.redirect?.to === id) return;
     const text = `a call of ${connection} went to ${id} in spite of its request for a redirect: no other could take it`;
     this.#overridden.happened({ connection, subject: 'call' }, text);
-  }
-
-  /** The connections that History-Info shows the call to have left, each as often as it did. */
-  #left({ request, addressed }: Call): string[] {
-    return historyUris(request)
-      .map((uri, index, all) => this.#visited(uri, index === all.length - 1))
-      .filter((id): id is string => id !== null && id !== addressed);
-  }
-
-  /** The connection that a History-Info entry shows the call to have been offered to. */
-  #visited(text: string, last: boolean): string | null {
-    const id = this.#named(text);
-    const config = id === null ? undefined : this.#fleet.connection(id)?.config;
-    if (!config?.gateway) return id;
-    const users = config.paths.map(({ target }) => target.uri.user);
-    return visitedGateway(this.profile, this.#config.directory, users, calledBy(text), last) ? id : null;
   }
 
   #decide(call: Call, tried: ReadonlySet<string>, { holding, mustNotWait, table }: Progress): Plan {
@@ -294,39 +275,4 @@ export class Router {
     const { request, called, addressed } = call;
     return (call.signalling ??= signallingOf(request, called, this.#fleet.connection(addressed ?? '')?.config.number));
   }
-
-  #lookUp(called: Called | undefined): string | null {
-    return called ? addressedConnection(this.profile, this.#config.directory, called) : null;
-  }
-
-  #namesake(called: Called): string | null {
-    const { directory, fallbacks } = this.#config;
-    return namesake(this.profile, directory, called, fallbacks.has('defaultDestination'));
-  }
-
-  /** The connection that a URI in a header stands for. */
-  #named(text: string): string | null {
-    const byNumber = this.#byWholeNumber(text);
-    const uri = byNumber === null ? parseUri(text) : undefined;
-    return byNumber ?? (uri && this.#farEnds.named(uri)?.id) ?? null;
-  }
-
-  /** A prefix tells no connection: a call keeps its number on the way to a substitute. */
-  #byWholeNumber(text: string): string | null {
-    return this.profile.matching === 'whole' ? this.#lookUp(calledBy(text)) : null;
-  }
-
-  /** A service URN names no place: the switch may have put that in a Route, or the number in To. */
-  #addressOfUrn(request: Request, urn: Called): string | null {
-    for (const entry of listValues(request, 'route')) {
-      const { uri } = parseAddress(entry);
-      const id = this.#named(uri) ?? this.#lookUp(calledBy(uri));
-      if (id !== null) return id;
-    }
-    return this.#lookUp(urn) ?? this.#lookUp(calledInTo(request));
-  }
-}
-
-function calledInTo(request: Request): Called | undefined {
-  return calledBy(parseAddress(headerValue(request, 'to') ?? '').uri);
 }

@@ -139,7 +139,7 @@ export class EmbeddedEngine implements Engine {
     if (request.method !== 'INVITE') return incoming.reply(answerToOther(request.method));
     if (flow.listener) return this.#intake.offer(incoming, proxy ? 'proxy' : 'redirect');
     this.#invites.refuse(incoming, NO_LISTENER, flow.remote);
-    this.#needs.calls.refused(request, flow.remote, NO_LISTENER);
+    this.#needs.calls.refused(request, flow.remote, NO_LISTENER, 'proxy');
   }
 
   /** A socket outlasts a reload that changes its role. */

@@ -34,7 +34,7 @@ export class CallJudge {
   }
 
   trying(call: Call, target: string): void {
-    if (this.#challenged.size > 0) this.#forgetChallenge(callHashOf(call.request));
+    if (this.#challenged.size > 0) this.#forgetChallenge(callHashOf(call));
     const course = this.#courses.get(call);
     if (course && course.attempts.at(-1)?.target !== target) this.#judge(call, course);
   }
@@ -72,7 +72,7 @@ export class CallJudge {
     if (rangMs !== null) evidence.observe(target, { kind: 'rang', forMs: rangMs });
     if (kind === 'busy') evidence.observe(target, { kind });
     else if (kind === 'refused') course.refusals.push(attempt);
-    else if (kind === 'challenged') this.#awaitRetry(callHashOf(call.request), target);
+    else if (kind === 'challenged') this.#awaitRetry(callHashOf(call), target);
     else if (kind === 'failed' || (kind === 'silent' && call.mirrored && !this.#fleet.connection(target)?.fault))
       this.#failed(call, attempt);
   }

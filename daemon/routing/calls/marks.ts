@@ -5,8 +5,8 @@ import { listValues, parseAddress } from '../../sip/fields.ts';
 import { headerValue, type Request } from '../../sip/message.ts';
 import type { Call } from '../call.ts';
 
-export function callHashOf(request: Request): string {
-  return callHash(headerValue(request, 'call-id') ?? '');
+export function callHashOf(call: Call): string {
+  return (call.hash ??= callHash(headerValue(call.request, 'call-id') ?? ''));
 }
 
 /** ATIS-0500032 clause 11: the Request-URI alone makes a test call. */
