@@ -3,7 +3,8 @@ import type { Env } from '../journal/env.ts';
 import type { Clock } from '../runtime/clock.ts';
 import type { Alarms } from './alarms.ts';
 
-type About = Omit<Condition, 'alarm'> & { readonly severity?: Severity };
+/** `times` is for several at once. */
+type About = Omit<Condition, 'alarm'> & { readonly severity?: Severity; readonly times?: number };
 
 /** An alarm for something that happens to single calls. It stands until that has not happened for `quiet` ms. */
 export class TransientAlarm {
@@ -39,7 +40,7 @@ export class TransientAlarm {
    * While `lasting` says that the cause remains, the alarm is not cleared.
    */
   happened(
-    { severity, ...about }: About,
+    { severity, times = 1, ...about }: About,
     text: string | ((count: number) => string),
     lasting = (): boolean => false,
   ): void {
@@ -48,7 +49,8 @@ export class TransientAlarm {
     const key = conditionKey(condition);
     const standing = this.#standing.get(key) ?? { lastAt: 0, count: 0 };
     standing.lastAt = clock.now();
-    const first = ++standing.count === 1;
+    const first = standing.count === 0;
+    standing.count += times;
     if (typeof text !== 'string') this.#alarms.set(condition, text(standing.count), severity);
     else if (first) this.#alarms.set(condition, text, severity);
     if (!first) return;

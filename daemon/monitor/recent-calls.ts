@@ -29,7 +29,8 @@ export function concerned({ addressed, delivered, attempts }: CallRecord): Set<s
 export function withCall(before: readonly RecentCall[], id: string, record: CallRecord): RecentCall[] {
   const { at, callHash, fate, addressed, attempts, test } = record;
   const { outcome = null, status = null } = attempts.findLast(({ target }) => target === id) ?? {};
-  const calls = before.filter((each) => each.callHash !== callHash || each.at !== at);
-  calls.push({ at, callHash, fate, own: addressed === id, outcome, status, test });
-  return calls.sort((a, b) => a.at - b.at).slice(-KEPT);
+  const calls = before.filter((each) => each.at !== at || each.callHash !== callHash);
+  const place = calls.findLastIndex((each) => each.at <= at) + 1;
+  calls.splice(place, 0, { at, callHash, fate, own: addressed === id, outcome, status, test });
+  return calls.slice(-KEPT);
 }

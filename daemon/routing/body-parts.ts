@@ -6,6 +6,7 @@ const MAX_PARTS = 64;
 const MAX_NESTING = 3;
 
 const BOUNDARY = /;\s*boundary\s*=\s*(?:"([^"]{1,200})"|([^\s;"]{1,200}))/i;
+const ISUP = /application\/isup|content-transfer-encoding/i;
 const HEAD_END = /\n\r?\n/;
 const FIELDS = {
   type: /^content-type[ \t]*:(.*(?:\r?\n[ \t].*)*)/im,
@@ -16,9 +17,14 @@ const FIELDS = {
 export function bodyParts(message: Message): BodyPart[] {
   const parts: BodyPart[] = [];
   if (message.body.length === 0) return parts;
-  const [type = '', id] = ['content-type', 'content-id'].map((name) => headerValue(message, name));
+  const [type = '', id] = [headerValue(message, 'content-type'), headerValue(message, 'content-id')];
   collect(parts, type, id, message.body.toString('latin1'), 0);
   return parts;
+}
+
+/** False only if no part has that type. Base64 could hide the head of a nested one. */
+export function mayHoldIsup(message: Message): boolean {
+  return ISUP.test(headerValue(message, 'content-type') ?? '') || ISUP.test(message.body.toString('latin1'));
 }
 
 function collect(parts: BodyPart[], fullType: string, id: string | undefined, content: string, depth: number): void {
@@ -27,7 +33,7 @@ function collect(parts: BodyPart[], fullType: string, id: string | undefined, co
   const named = type.startsWith('multipart/') && depth < MAX_NESTING ? BOUNDARY.exec(fullType) : null;
   if (!named) return void parts.push({ type, id: id && trim(id).replace(/^<|>$/g, ''), content });
   const delimiter = `\n--${named[1] ?? named[2] ?? ''}`;
-  for (const section of sections(`\n${content}`, delimiter)) {
+  for (const section of sections(content, delimiter)) {
     if (parts.length >= MAX_PARTS) return;
     const blank = HEAD_END.exec(section);
     const head = blank ? section.slice(0, blank.index) : section;
@@ -41,8 +47,10 @@ function collect(parts: BodyPart[], fullType: string, id: string | undefined, co
 function sections(text: string, delimiter: string): string[] {
   const found: string[] = [];
   let from = -1;
-  for (let at = text.indexOf(delimiter); at !== -1; at = text.indexOf(delimiter, at + 1)) {
-    const after = at + delimiter.length;
+  // The first boundary needs no line end before it.
+  const first = text.startsWith(delimiter.slice(1));
+  for (let after = first ? delimiter.length - 1 : past(text, delimiter, 0); after !== -1; after = past(text, delimiter, after)) {
+    const at = after - delimiter.length;
     const last = text.startsWith('--', after);
     // A longer boundary that begins with ours is a nested part's.
     if (!last && !' \t\r\n'.includes(text.charAt(after))) continue;
@@ -51,4 +59,9 @@ function sections(text: string, delimiter: string): string[] {
     from = after;
   }
   return from === -1 ? found : [...found, text.slice(from)];
+}
+
+function past(text: string, delimiter: string, from: number): number {
+  const at = text.indexOf(delimiter, from);
+  return at === -1 ? -1 : at + delimiter.length;
 }

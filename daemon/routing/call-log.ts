@@ -60,6 +60,7 @@ export class CallLog {
   readonly #own = new BoundedMap<Pick<CallRecord, 'at' | 'fate'>>(OWN_REMEMBERED);
   readonly #unread: Finished[] = [];
   readonly #unreadEnds: (readonly [callId: string, by: Party, at: number])[] = [];
+  readonly #justLost: CallRecord[] = [];
   #readTimer: Timer | undefined;
 
   constructor(env: Env, { router, fleet, alarms }: { router: Router; fleet: Fleet; alarms: LostCallAlarms }) {
@@ -186,6 +187,7 @@ export class CallLog {
       if (!own) this.#enter(record);
       else if (own.fate === 'redirected' && record.fate !== 'redirected') this.#complete({ ...record, at: own.at });
     }
+    if (this.#justLost.length > 0) this.#lost.add(this.#justLost.splice(0));
     for (const [callId, by, at] of this.#unreadEnds.splice(0)) {
       const end = this.#answered.end(callHash(callId), by, at);
       if (end) this.#writer.add('ends', end);
@@ -214,7 +216,7 @@ export class CallLog {
     this.#show(record);
     if (record.fate === 'redirected' || record.fate === 'unknown') return;
     if (record.answeredBy !== null) this.#answered.add(record);
-    if (record.fate === 'lost' && !record.test) this.#lost.add(record);
+    if (record.fate === 'lost' && !record.test) this.#justLost.push(record);
     for (const follower of this.#fateFollowers) follower(record);
   }
 

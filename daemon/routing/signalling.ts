@@ -1,7 +1,7 @@
 import type { BodyPart, Called, Entry, Signalling } from '../../rules/profiles/facts/signalling.ts';
 import { listValues, parseAddress, parseVia, split } from '../sip/fields.ts';
 import { headerName, type Request } from '../sip/message.ts';
-import { bodyParts } from './body-parts.ts';
+import { bodyParts, mayHoldIsup } from './body-parts.ts';
 import { calledBy } from '../sip/called.ts';
 
 const MAX_ENTRIES = 64;
@@ -13,6 +13,7 @@ export function signallingOf(request: Request, called: Called, connectionNumber:
   let byName: Map<string, string[]> | undefined;
   // A policy may ask for a thousand names.
   const headers = (name: string): readonly string[] => (byName ??= valuesByName(request)).get(headerName(name)) ?? [];
+  const allParts = (): BodyPart[] => (parts ??= bodyParts(request));
   return {
     uri: request.uri,
     called,
@@ -21,7 +22,9 @@ export function signallingOf(request: Request, called: Called, connectionNumber:
     values: (name) => headers(name).flatMap((value) => split(value, ',').filter(Boolean)),
     entries: (name) => listValues(request, name).slice(0, MAX_ENTRIES).map(entryOf),
     viaHosts: () => (viaHosts ??= listValues(request, 'via').flatMap((via) => parseVia(via)?.host.toLowerCase() ?? [])),
-    parts: () => (parts ??= bodyParts(request)),
+    parts: allParts,
+    // Asked of every call in an overload, which has no time to take each body apart.
+    isup: () => (parts || mayHoldIsup(request) ? allParts().filter(({ type }) => type === 'application/isup') : []),
   };
 }
 

@@ -75,9 +75,15 @@ export function parseAddress(value: string): Address {
 }
 
 export function tagOf(message: Message, name: 'from' | 'to'): string | undefined {
-  const tag = split(headerValue(message, name) ?? '', ';').findLast((part, at) => at > 0 && paramName(part) === 'tag');
+  const value = headerValue(message, name) ?? '';
+  // Most end in their tag, and then what comes before it need not be taken apart.
+  const plain = ENDS_IN_TAG.exec(value);
+  if (plain) return plain[1];
+  const tag = split(value, ';').findLast((part, at) => at > 0 && paramName(part) === 'tag');
   return (tag && paramValue(tag)) || undefined;
 }
+
+const ENDS_IN_TAG = /^(?:"[^"\\]*" ?)?<[^>]*>(?:;tag=([\w.!%*+`'~-]+))?$/;
 
 export interface Via {
   readonly transport: string;

@@ -68,22 +68,28 @@ export function headerName(name: string): string {
 }
 
 /** How most headers begin. Knowing one by sight is cheaper than cutting its name out, and makes it quick to compare. */
-const FAMILIAR = [
-  { start: 'Via:', name: 'via' },
-  { start: 'From:', name: 'from' },
-  { start: 'To:', name: 'to' },
-  { start: 'Call-ID:', name: 'call-id' },
-  { start: 'CSeq:', name: 'cseq' },
-  { start: 'Contact:', name: 'contact' },
-  { start: 'Max-Forwards:', name: 'max-forwards' },
-  { start: 'Content-Length:', name: 'content-length' },
-  { start: 'Content-Type:', name: 'content-type' },
-  { start: 'Route:', name: 'route' },
-  { start: 'Record-Route:', name: 'record-route' },
-  { start: 'Allow:', name: 'allow' },
-  { start: 'Supported:', name: 'supported' },
-];
-const FAMILIAR_BY_LENGTH = Array.from({ length: 16 }, (_, length) =>
+const FAMILIAR = Object.entries({
+  'Via:': 'via',
+  'From:': 'from',
+  'To:': 'to',
+  'Call-ID:': 'call-id',
+  'CSeq:': 'cseq',
+  'Contact:': 'contact',
+  'Max-Forwards:': 'max-forwards',
+  'Content-Length:': 'content-length',
+  'Content-Type:': 'content-type',
+  'Route:': 'route',
+  'Record-Route:': 'record-route',
+  'Allow:': 'allow',
+  'Supported:': 'supported',
+  'User-Agent:': 'user-agent',
+  'P-Asserted-Identity:': 'p-asserted-identity',
+  'P-Access-Network-Info:': 'p-access-network-info',
+  'Geolocation:': 'geolocation',
+  'Geolocation-Routing:': 'geolocation-routing',
+  'User-to-User:': 'user-to-user',
+}).map(([start, name]) => ({ start, name }));
+const FAMILIAR_BY_LENGTH = Array.from({ length: 24 }, (_, length) =>
   FAMILIAR.filter(({ start }) => start.length === length),
 );
 
@@ -125,15 +131,15 @@ export function parse(bytes: Buffer): Message | undefined {
   const start = skipLineEnds(bytes, 0);
   const found = endOfHead(bytes, start);
   const end = found === -1 ? bytes.length : found;
-  const head = parseHead(bytes.toString('latin1', start, end));
-  if (!head || end === bytes.length) return head;
-  return Object.assign(head, { body: bytes.subarray(end, end + (contentLength(head) ?? bytes.length)) });
+  const message: (Message & { body: Buffer }) | undefined = parseHead(bytes.toString('latin1', start, end));
+  if (message && end < bytes.length) message.body = bytes.subarray(end, end + (contentLength(message) ?? bytes.length));
+  return message;
 }
 
 export function parseHead(head: string): Message | undefined {
   let at = head.indexOf('\n') + 1;
   const startLine = head.slice(0, at);
-  const request = REQUEST_LINE.exec(startLine);
+  const request = startLine[3] === '/' ? null : REQUEST_LINE.exec(startLine);
   const response = request ? null : STATUS_LINE.exec(startLine);
   if (!request && !response) return undefined;
 

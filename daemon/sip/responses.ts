@@ -45,11 +45,21 @@ const ECHOED: ReadonlyMap<string, string> = new Map(
   ['Via', 'From', 'To', 'Call-ID', 'CSeq'].map((name) => [name.toLowerCase(), name]),
 );
 
-/** One tag serves all our responses: none of them sets up a dialog, and a repeated request must get the same (8.2.7). */
+/** One tag serves our responses: none of them sets up a dialog, and a repeated request must get the same (8.2.7). */
 const OUR_TAG = newToken(12);
 
+/** Sent without a transaction. It has no Retry-After, which would keep all of a switch's calls away (21.5.4). */
+export const OVERLOADED = refusal(503, 'overloaded');
+const OVERLOADED_TAG = newToken(12);
+
+/** Whether a datagram is the ACK of `OVERLOADED`, which nobody waits for and which is not worth parsing. */
+export function acknowledgesOverload(bytes: Buffer): boolean {
+  return bytes[0] === 0x41 && bytes.includes(OVERLOADED_TAG, 0, 'latin1'); // "ACK"
+}
+
 /** RFC 3261 8.2.6. */
-export function responseTo(request: Request, { status, headers = [] }: Answer): Response {
+export function responseTo(request: Request, answer: Answer): Response {
+  const { status, headers = [] } = answer;
   const echoed: Header[] = [];
   const seen: string[] = [];
   for (const each of request.headers) {
@@ -58,7 +68,7 @@ export function responseTo(request: Request, { status, headers = [] }: Answer): 
     // Only Via may be repeated.
     if (name !== 'Via') seen.push(name);
     if (name === 'To' && status > 100 && tagOf(request, 'to') === undefined) {
-      echoed.push(header(name, `${each.value};tag=${OUR_TAG}`));
+      echoed.push(header(name, `${each.value};tag=${answer === OVERLOADED ? OVERLOADED_TAG : OUR_TAG}`));
     } else echoed.push(each.raw.endsWith('\r\n') ? each : header(name, each.value));
   }
   return createResponse(status, REASONS[status], [...echoed, ...headers]);

@@ -15,6 +15,7 @@ import { defaultPort, hostPort } from './uri.ts';
 export interface Incoming {
   /** Its top Via has been given `received` and `rport`. */
   readonly request: Request;
+  /** That Via. */
   readonly via: Via;
   readonly flow: Flow;
   /** Answers without keeping any state. An ACK is never answered. */
@@ -104,7 +105,7 @@ export class Transactions {
       this.#servers.set(key, transaction);
       return transaction;
     };
-    this.#user.request({ request, via, flow, reply, begin });
+    this.#user.request({ request, via: (request !== received && topVia(request)) || via, flow, reply, begin });
   }
 
   #wayBack(arrival: Flow, via: Via): WayBack {

@@ -15,6 +15,7 @@ import {
 } from './flow.ts';
 import { DEFAULT_LIMITS, STRANGER_REQUESTS, STRANGER_RESPONSES, type Limits } from './limits.ts';
 import { parse } from './message.ts';
+import { acknowledgesOverload } from './responses.ts';
 import { connectStream, ConnectTimeout } from './stream-connect.ts';
 import { Admission, StreamListener, type Door, type ServerTls } from './stream-listener.ts';
 import { StreamFlow } from './stream.ts';
@@ -95,7 +96,12 @@ export class Transports {
   /** A flow to `peer`, on a connection that is already open if there is one. Rejects with the cause in words. */
   async open(peer: Peer, connectTimeout = CONNECT_TIMEOUT_MS): Promise<Flow> {
     if (this.#closing.signal.aborted) throw new Error('shutting down');
-    return peer.transport === 'udp' ? this.#openUdp(peer) : this.#openStream(peer, connectTimeout);
+    if (peer.transport !== 'udp') return this.#openStream(peer, connectTimeout);
+    const listening = this.#listenerFor(peer);
+    const socket = listening instanceof UdpSocket ? listening : await this.#sender(peer);
+    const { local } = socket;
+    const { address } = isAny(local.address) ? await this.localOf({ local, remote: peer }) : local;
+    return socket.flowTo(peer, address);
   }
 
   /** The connection that `peer` has open to us from that very port. */
@@ -164,7 +170,7 @@ export class Transports {
   #bindUdp(at: Endpoint, listener: Listener | undefined): Promise<UdpSocket> {
     const receive: DatagramReceiver = (bytes, flow, bufferBytes) => {
       this.backlog.readDatagram(bytes.length, bufferBytes);
-      this.#datagram(bytes, flow);
+      if (!(this.backlog.behind && acknowledgesOverload(bytes))) this.#datagram(bytes, flow);
     };
     return UdpSocket.bind(at, listener, receive, this.#owner.makeSocket);
   }
@@ -207,15 +213,6 @@ export class Transports {
       if (source === undefined ? isAny(at) || isLoopback(at) === isLoopback(address) : at === source) return socket;
     }
     return undefined;
-  }
-
-  async #openUdp(peer: Peer): Promise<Flow> {
-    const listening = this.#listenerFor(peer);
-    const socket = listening instanceof UdpSocket ? listening : await this.#sender(peer);
-    const { address } = isAny(socket.local.address)
-      ? await this.localOf({ local: socket.local, remote: peer })
-      : socket.local;
-    return socket.flowTo(peer, address);
   }
 
   #sender(peer: Peer): Promise<UdpSocket> {

@@ -132,6 +132,7 @@ test.each(Object.keys(CALLED))(
     );
     const outside = mutated(...RESTS).map((each) => Buffer.concat([invite, each]));
 
+    let anyLost = false;
     for (let batch = 0; batch < BATCHES; batch++) {
       const sample = (damage) => fc.sample<Buffer>(damage, { seed: SEED + batch, numRuns: BATCH / 2 });
       const messages = [...sample(outside), ...sample(anywhere)];
@@ -160,7 +161,12 @@ test.each(Object.keys(CALLED))(
         rig.clock.advance(1000);
         await rig.clock.run(0);
       }
-      expect([rig.faults, [...rig.alarms.keys()], router.channels.used('koeln')]).toEqual([[], [], 0]);
+      // The only damage that may lose a call is a Max-Forwards that has become 0.
+      const lost = rig.records.filter(({ fate }) => fate === 'lost');
+      expect(lost.filter(({ status }) => status !== 483)).toEqual([]);
+      anyLost ||= lost.length > 0;
+      const alarms = [...rig.alarms.keys()].filter((key) => !(anyLost && key.startsWith('calls-lost')));
+      expect([rig.faults, alarms, router.channels.used('koeln')]).toEqual([[], [], 0]);
       for (const ids of Object.values(seen)) ids.clear();
       rig.records.length = 0;
       rig.db.exec('DELETE FROM calls');

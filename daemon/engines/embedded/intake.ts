@@ -9,16 +9,14 @@ import type { Clock } from '../../runtime/clock.ts';
 import type { Backlog } from '../../sip/backlog.ts';
 import { WAITING_CALL_BYTES } from '../../sip/limits.ts';
 import type { Request } from '../../sip/message.ts';
-import { refusal, responseTo } from '../../sip/responses.ts';
+import { OVERLOADED, responseTo } from '../../sip/responses.ts';
 import type { ServerTransaction } from '../../sip/server-transaction.ts';
 import type { Incoming } from '../../sip/transactions.ts';
 
-/** Without Retry-After, which would keep all of a switch's calls away (RFC 3261 21.5.4). */
-const OVERLOADED = refusal(503, 'overloaded');
 /** How many calls have their turn before the sockets are read again. */
 const CALLS_A_TURN = 8;
-/** The same while messages are unread, so that refusing never takes all our time. A proxied call brings more messages. */
-const CALLS_WHILE_BEHIND: Readonly<Record<Role, number>> = { redirect: 8, proxy: 1 };
+/** The same while messages are unread. Reading comes first, or the kernel drops INVITEs, those of priority calls too. */
+const CALLS_WHILE_BEHIND = 1;
 /** A call that has waited this long gets 100 Trying, before its first repeat. */
 const TRYING_AFTER_MS = 400;
 const TRYING_A_TURN = 64;
@@ -103,9 +101,7 @@ export class Intake {
   }
 
   #turn(): boolean {
-    const role = this.#first?.role;
-    if (!role) return false;
-    const share = this.#needs.backlog.behind ? CALLS_WHILE_BEHIND[role] : CALLS_A_TURN;
+    const share = this.#needs.backlog.behind ? CALLS_WHILE_BEHIND : CALLS_A_TURN;
     for (let served = 0; served < share && this.#first; served++) this.#serve(this.#first);
     const overdue = this.#clock.now() - TRYING_AFTER_MS;
     for (let told = 0; told < TRYING_A_TURN && this.#untold && this.#untold.since <= overdue; told++) {

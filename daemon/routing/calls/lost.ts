@@ -7,9 +7,10 @@ import type { Alarms } from '../../alerts/alarms.ts';
 import { TransientAlarm } from '../../alerts/transient-alarm.ts';
 import type { Env } from '../../journal/env.ts';
 import { count } from '../../runtime/text.ts';
+import { RateLimit } from '../../sip/rate-limit.ts';
 
 /** Past so many lines a second, the records alone tell of each call. */
-const LINES_A_SECOND = 50;
+const LINES = { messages: 50, bytes: Infinity };
 const ATTEMPTS_NAMED = 6;
 
 export type LostCallAlarms = Pick<Alarms, 'set' | 'clearWhere' | 'of' | 'endAcknowledgement'>;
@@ -29,29 +30,40 @@ export class LostCalls {
   readonly #alarm: TransientAlarm;
   /** By connection: when a lost call last ended an acknowledgement, on the monotonic clock. */
   readonly #unacknowledgedAt = new Map<string | null, number>();
-  #logged = { second: 0, lines: 0 };
+  readonly #lines: RateLimit;
   #worded = { second: 0, text: '' };
 
   constructor(env: Env, { alarms }: { alarms: LostCallAlarms }) {
     this.#env = env;
     this.#alarms = alarms;
+    this.#lines = new RateLimit(env.clock, LINES, () => undefined);
     this.#alarm = new TransientAlarm(env, { alarms }, 'calls-lost', () => env.config().callEvidence.clearAfter);
   }
 
-  add(record: CallRecord): void {
-    const { clock, log } = this.#env;
-    const { addressed: connection, at, trunk, callHash, status } = record;
-    const cause = causeOf(record);
-    const second = Math.floor(clock.now() / 1000);
-    if (this.#logged.second !== second) this.#logged = { second, lines: 0 };
-    if (++this.#logged.lines <= LINES_A_SECOND) {
-      log.error({ event: 'call-lost', connection, trunk, callHash, status }, `an emergency call was lost: ${cause}`);
+  /** A storm loses thousands a second, so each connection's alarm is worded once for all of `records`. */
+  add(records: readonly CallRecord[]): void {
+    const byConnection = new Map<string | null, { last: CallRecord; times: number }>();
+    for (const record of records) {
+      this.#log(record);
+      byConnection.set(record.addressed, { last: record, times: (byConnection.get(record.addressed)?.times ?? 0) + 1 });
     }
+    for (const { last, times } of byConnection.values()) this.#raise(last, times);
+  }
 
+  #log(record: CallRecord): void {
+    const { addressed: connection, trunk, callHash, status, source } = record;
+    if (!this.#lines.spend(source, 1, 0)) return;
+    const text = `an emergency call was lost: ${causeOf(record)}`;
+    this.#env.log.error({ event: 'call-lost', connection, trunk, callHash, status }, text);
+  }
+
+  #raise(record: CallRecord, times: number): void {
+    const { clock } = this.#env;
+    const { addressed: connection, at } = record;
     const whose = connection === null ? '' : ` for ${connection}`;
-    const last = `the last at ${this.#localTime(at)}: ${cause}`;
+    const last = `the last at ${this.#localTime(at)}: ${causeOf(record)}`;
     this.#alarm.happened(
-      { connection },
+      { connection, times },
       (calls) => `${count(calls, 'emergency call')}${whose} reached nobody, ${last}`,
     );
 

@@ -38,6 +38,8 @@ export interface Signalling {
   viaHosts(): readonly string[];
   /** The body, or the parts of a multipart one. */
   parts(): readonly BodyPart[];
+  /** The parts of type application/isup (RFC 3204). */
+  isup(): readonly BodyPart[];
 }
 
 export function unquoted(text: string): string {

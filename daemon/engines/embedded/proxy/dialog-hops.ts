@@ -51,6 +51,11 @@ export class DialogHops {
     for (const each of stored) this.#add(each);
   }
 
+  /** Whether every party to every dialog is its neighbour. */
+  get isEmpty(): boolean {
+    return this.#dialogs.size === 0;
+  }
+
   /** `response` is the one that set the dialog up, or that accepted the party's move. */
   learn(response: Response, party: Party, neighbour: Neighbour, uri: SipUri | undefined): void {
     if (!uri || isNeighbour(uri, neighbour)) return;
@@ -85,11 +90,11 @@ export class DialogHops {
   }
 
   forget(message: Message): void {
-    if (this.#dialogs.size > 0) this.#drop(dialogOf(message));
+    if (!this.isEmpty) this.#drop(dialogOf(message));
   }
 
   #hopsOf(message: Message): Set<string> | undefined {
-    return this.#dialogs.size > 0 ? this.#dialogs.get(dialogOf(message))?.hops : undefined;
+    return this.isEmpty ? undefined : this.#dialogs.get(dialogOf(message))?.hops;
   }
 
   #add({ dialog, hop, at }: DialogHop): boolean {

@@ -24,10 +24,9 @@ export interface Side {
 }
 
 function encode({ transport, address, port, connectedFrom, name }: Neighbour): string {
-  return [transport, address.replace('%', '%25'), port, connectedFrom || '', encodeURIComponent(name)]
-    .join('+')
-    .replace(/\++$/, '')
-    .toLowerCase();
+  const last = name === '' ? '' : `+${encodeURIComponent(name)}`;
+  const rest = last === '' && connectedFrom === 0 ? '' : `+${connectedFrom || ''}${last}`;
+  return `${transport}+${address.replace('%', '%25')}+${port}${rest}`.toLowerCase();
 }
 
 function decode(text: string): Neighbour {
@@ -73,7 +72,7 @@ export interface InDialog {
   readonly uri: string;
   readonly headers: readonly Header[];
   /** The next Route, or else the Request-URI. */
-  readonly next: SipUri | undefined;
+  readonly next: string;
 }
 
 export type Party = 'caller' | 'callee';
@@ -100,8 +99,8 @@ export function inDialog(signer: DialogSigner, request: Request): InDialog | und
   const others = routes.findIndex((route) => !route.toLowerCase().includes(`;sig=${signature}`));
   const rest = others === -1 ? [] : routes.slice(others);
   const [sender, receiver] = from === 'caller' ? [decode(up), decode(down)] : [decode(down), decode(up)];
-  const next = parseUri(rest[0] ?? uri);
-  const nextIsStrict = rest.length > 0 && next !== undefined && !next.params.has('lr');
+  const next = rest[0] ?? uri;
+  const nextIsStrict = rest.length > 0 && parseUri(next)?.params.has('lr') === false;
   if (!strict && !nextIsStrict) {
     return {
       from,

@@ -37,7 +37,7 @@ export class DialogSigner {
   }
 
   /** A new branch that vouches for `previous`, the Via that responses go on to. */
-  branch(callId: string, previous: Via | undefined, loopMark = '.'): string {
+  branch(callId: string, previous: Via, loopMark = '.'): string {
     return `${this.#run}${newToken(12)}${loopMark}${this.sign(...viaFacts(callId, previous))}`;
   }
 
@@ -50,8 +50,6 @@ export class DialogSigner {
   }
 }
 
-function viaFacts(callId: string, via: Via | undefined): string[] {
-  if (!via) return [];
-  const { transport, host, port, received, rport } = via;
+function viaFacts(callId: string, { transport, host, port, received, rport }: Via): string[] {
   return ['via', callId, transport, received ?? host, String(port), rport ?? ''];
 }

@@ -1,5 +1,5 @@
 // A call's INVITE as each hop gets it (RFC 3261 16.6).
-import { tagOf, topVia } from '../../../sip/fields.ts';
+import { tagOf, type Via } from '../../../sip/fields.ts';
 import type { Endpoint, Flow, Peer } from '../../../sip/flow.ts';
 import { header, headerValue, type Request, type Response } from '../../../sip/message.ts';
 import { viaFor } from '../../../sip/transactions.ts';
@@ -17,6 +17,7 @@ const MAX_EARLY_DIALOGS = 32;
 
 export interface Arrival {
   readonly sender: Neighbour;
+  readonly via: Via;
   /** Where the sender reaches us. */
   readonly local: Endpoint;
   readonly loopMark: string;
@@ -30,6 +31,7 @@ export class ForwardedInvite {
   readonly #redirectedTo: { readonly hop: Hop; readonly uri: string; reasons: readonly string[] }[] = [];
   /** Why the call left its own connection, if it was tried there before any other. */
   #leftOwn: readonly string[] = [];
+  #callerHop: SipUri | undefined;
   /** A 2xx that is repeated after the BYE must not take a channel again. */
   readonly #counted = new Set<string>();
   readonly #early = new Map<string | undefined, Response>();
@@ -46,7 +48,7 @@ export class ForwardedInvite {
   to(hop: Hop, peer: Peer, flow: Flow, cause: number | undefined): { branch: string; request: Request } {
     const request = this.#request;
     const { signer } = this.#context;
-    const { sender, local, loopMark } = this.#arrival;
+    const { sender, via, local, loopMark } = this.#arrival;
     const { transport, address, port } = peer;
     const neighbour = { transport, address, port, connectedFrom: 0, name: peer.tls?.name ?? '' };
     const callee = { neighbour, local: flow.reachable ? flow.local : undefined };
@@ -68,7 +70,7 @@ export class ForwardedInvite {
     const headers = withResourcePriority(request, this.#context.router.profile.resourcePriority).filter(
       ({ name }) => name !== 'route',
     );
-    const branch = signer.branch(headerValue(request, 'call-id') ?? '', topVia(request), loopMark);
+    const branch = signer.branch(headerValue(request, 'call-id') ?? '', via, loopMark);
     return {
       branch,
       request: forwarded(request, {
@@ -86,7 +88,7 @@ export class ForwardedInvite {
     const sent = this.#sent.get(peer);
     if (!sent) return;
     const { dialogHops } = this.#context;
-    dialogHops.learn(response, 'caller', this.#arrival.sender, callerHop(this.#request));
+    dialogHops.learn(response, 'caller', this.#arrival.sender, (this.#callerHop ??= callerHop(this.#request)));
     dialogHops.learn(response, 'callee', sent.neighbour, calleeHop(response, sent.signature));
     const tag = tagOf(response, 'to');
     if (response.status >= 200) this.#early.delete(tag);

@@ -4,6 +4,7 @@ import type { Clock } from '../../../runtime/clock.ts';
 import type { Flow, Peer } from '../../../sip/flow.ts';
 import { beginningWith, sameEndpoint } from '../../../sip/locate.ts';
 import type { Request } from '../../../sip/message.ts';
+import { parseUri } from '../../../sip/uri.ts';
 import type { ProxyContext } from './context.ts';
 import { otherParty, type InDialog } from './dialog-route.ts';
 
@@ -24,7 +25,8 @@ export function neighbourHop({ flows }: ProxyContext, { receiver }: InDialog): N
 /** Never empty, and never rejects. */
 export async function nextHops(context: ProxyContext, request: Request, dialog: InDialog): Promise<NextHop[]> {
   const { flows, dialogHops, env } = context;
-  const { next, receiver } = dialog;
+  const { receiver } = dialog;
+  const next = dialogHops.isEmpty ? undefined : parseUri(dialog.next);
   const party = otherParty(dialog.from);
   const neighbour = neighbourHop(context, dialog);
   if (!next || !dialogHops.knows(request, party, next)) return [neighbour];

@@ -23,7 +23,7 @@ import { senderOf, FlowResolver } from './flow-resolver.ts';
 
 /** After the last set-up of a shutdown, the caller's ACK still has to pass. */
 const ACK_WAIT_MS = 500;
-const OVERLOADED = refusal(503, 'too many transactions');
+const NO_ROOM = refusal(503, 'too many transactions');
 
 export class Proxy implements ProxyContext {
   readonly env: Env;
@@ -96,7 +96,7 @@ export class Proxy implements ProxyContext {
     // A priority call is exempt from overload control.
     const transaction = incoming.begin(() => this.router.hasPriority(call));
     if (!transaction) {
-      incoming.reply(OVERLOADED);
+      incoming.reply(NO_ROOM);
       return this.calls.overloaded(call, flow.remote, 'proxy');
     }
     const loopMark = this.signer.loopMark(call.addressed);
@@ -114,7 +114,7 @@ export class Proxy implements ProxyContext {
       .localOf(flow)
       .catch(() => flow.local)
       .then((local) => {
-        new CallSetup(this, call, { sender, local, loopMark }, transaction).start();
+        new CallSetup(this, call, { sender, via, local, loopMark }, transaction).start();
         if (cancelled) transaction.onCancel?.(cancelled.by);
       });
   }

@@ -1,10 +1,10 @@
 // A request within a dialog, in either direction. It never consults the routing rule, so no redirect touches a call
 // in progress (TR Notruf 6.4).
 import { reasonsOf } from '../../../sip/client-transaction.ts';
-import { topVia } from '../../../sip/fields.ts';
 import type { Flow } from '../../../sip/flow.ts';
 import { headerValue, serialize, type Request, type Response } from '../../../sip/message.ts';
 import { refusal, responseTo, type Answer } from '../../../sip/responses.ts';
+import { newBranch } from '../../../sip/token.ts';
 import { viaFor, type Incoming } from '../../../sip/transactions.ts';
 import type { ProxyContext } from './context.ts';
 import { contactOf } from './dialog-hops.ts';
@@ -29,7 +29,7 @@ export function relayAck(context: ProxyContext, { request }: Incoming, dialog: I
   // If none can be reached, the callee repeats its 2xx, and the caller its ACK.
   const send = ([hop, ...rest]: readonly NextHop[]): void =>
     void hop?.open().then(
-      (flow) => flow.send(serialize(outgoing(context, request, dialog, flow).request)),
+      (flow) => flow.send(serialize(outgoing(request, dialog, flow, newBranch()))),
       () => send(rest.filter(({ isNeighbour }) => !(isNeighbour && overUdp))),
     );
   if (overUdp) send([neighbourHop(context, dialog)]);
@@ -88,22 +88,16 @@ export function relay(context: ProxyContext, incoming: Incoming, dialog: InDialo
   void nextHops(context, request, dialog).then((hops) => {
     if (transaction.answered) return;
     relayed = new RelayedRequest(sip, request.method, hops, {
-      requestFor: (flow) => outgoing(context, request, dialog, flow),
+      requestFor(flow) {
+        const branch = context.signer.branch(headerValue(request, 'call-id') ?? '', incoming.via);
+        return { branch, request: outgoing(request, dialog, flow, branch) };
+      },
       response: passBack,
       unanswered,
     });
   });
 }
 
-function outgoing(
-  { signer }: ProxyContext,
-  request: Request,
-  { uri, headers }: InDialog,
-  flow: Flow,
-): { branch: string; request: Request } {
-  const branch = signer.branch(headerValue(request, 'call-id') ?? '', topVia(request));
-  return {
-    branch,
-    request: forwarded(request, { uri, headers, onTop: [viaFor(flow, branch)], transport: flow.transport }),
-  };
+function outgoing(request: Request, { uri, headers }: InDialog, flow: Flow, branch: string): Request {
+  return forwarded(request, { uri, headers, onTop: [viaFor(flow, branch)], transport: flow.transport });
 }
