@@ -49,7 +49,11 @@ function sections(text: string, delimiter: string): string[] {
   let from = -1;
   // The first boundary needs no line end before it.
   const first = text.startsWith(delimiter.slice(1));
-  for (let after = first ? delimiter.length - 1 : past(text, delimiter, 0); after !== -1; after = past(text, delimiter, after)) {
+  for (
+    let after = first ? delimiter.length - 1 : past(text, delimiter, 0);
+    after !== -1;
+    after = past(text, delimiter, after)
+  ) {
     const at = after - delimiter.length;
     const last = text.startsWith('--', after);
     // A longer boundary that begins with ours is a nested part's.

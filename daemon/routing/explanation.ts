@@ -103,5 +103,6 @@ function* steps(router: Router, fleet: Fleet, call: Call, plan: Plan, down?: Rea
   if (lastResort === 'probes-answered')
     yield `no better target is left, and the latest probe of ${first ?? ''} was answered`;
   if (plan.waits) yield `it has priority, so the proxy holds it until a channel of ${full.join(' or ')} is free`;
+  else if (fleet.watchesOnly) yield first === undefined ? 'no target is left for it' : `it should go to ${first}`;
   else yield first === undefined ? `it is refused with ${noTarget(plan).status}` : `it goes to ${first}`;
 }

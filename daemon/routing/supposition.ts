@@ -3,7 +3,7 @@ import { Failure } from '../../rules/failure.ts';
 import { addTo } from '../../rules/grouping.ts';
 import type { RoutingTable } from '../../rules/routing/route.ts';
 import { withFaults } from '../../rules/routing/supposed.ts';
-import { suggest } from '../config/fields.ts';
+import { suggest } from '../../rules/suggest.ts';
 import type { Connection } from '../monitor/connection.ts';
 import type { Fleet } from '../monitor/fleet.ts';
 import type { Request } from '../sip/message.ts';

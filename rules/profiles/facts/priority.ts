@@ -14,6 +14,8 @@ export function hasPriority(call: Signalling, namespaces: readonly string[]): bo
     call
       .entries('resource-priority')
       .some(({ value }) => namespaces.includes(value.replace(/\..*/s, '').toLowerCase())) ||
-    call.isup().some(({ content }) => content.charCodeAt(0) === IAM && content.charCodeAt(CATEGORY_OFFSET) === IEPS_CATEGORY)
+    call
+      .isup()
+      .some(({ content }) => content.charCodeAt(0) === IAM && content.charCodeAt(CATEGORY_OFFSET) === IEPS_CATEGORY)
   );
 }
