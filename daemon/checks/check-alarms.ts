@@ -1,6 +1,7 @@
 // Raises check-unknown: once for a tool that fails, not once for each of its thousand paths.
 import { conditionKey, type Condition } from '../../rules/monitoring/alarms.ts';
 import type { Blindness } from '../../rules/monitoring/transport-level.ts';
+import { someOf } from '../../rules/text.ts';
 import type { Alarms } from '../alerts/alarms.ts';
 import type { PathCheck } from '../monitor/path-check.ts';
 import { HOST, TRAPS } from './tool.ts';
@@ -56,8 +57,7 @@ export class CheckAlarms {
 
     const alarms = this.#alarms;
     for (const [key, { condition, cause, paths }] of groups) {
-      const more = paths.length > NAMED ? ` and ${paths.length - NAMED} more` : '';
-      alarms.set(condition, `the transport level of ${paths.slice(0, NAMED).join(', ')}${more} is unknown: ${cause}`);
+      alarms.set(condition, `the transport level of ${someOf(paths, NAMED)} is unknown: ${cause}`);
       this.#open.set(key, condition);
     }
     // An alarm from before a restart lasts until every check has said something.

@@ -67,3 +67,23 @@ export function positiveInteger(text: string): number {
   if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('It must be a whole number above 0.');
 }
+
+/** For an option that is repeated, or given a list with commas. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(',').map((each) => each.trim().normalize())];
+}
+
+/** For an option that is repeated, and whose values may have commas. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+
+function yearArgument(text: string): number {
+  if (/^\d{4}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a year such as 2026.');
+}
+
+export function yearOption(): Option {
+  return new Option('--year <year>', 'a calendar year').argParser(yearArgument).makeOptionMandatory();
+}

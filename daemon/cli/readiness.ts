@@ -3,6 +3,7 @@ import { isIPv6, SocketAddress } from 'node:net';
 import { PROFILES } from '../../rules/profiles/index.ts';
 import { gapsOf, type Gap, type ReviewedConnection } from '../../rules/readiness/gaps.ts';
 import { siteFailures, type SiteFailure } from '../../rules/readiness/sites.ts';
+import { someOf } from '../../rules/text.ts';
 import { choosesConnections } from '../config/areas.ts';
 import type { Config } from '../config/config.ts';
 import type { PathConfig } from '../config/connections.ts';
@@ -50,13 +51,10 @@ function plainHost({ target }: PathConfig): string {
   return isIPv6(host) ? new SocketAddress({ address: host, family: 'ipv6' }).address : host.replace(/\.$/, '');
 }
 
-function someOf(names: readonly string[], all: boolean): string {
-  const more = all ? 0 : names.length - EXAMPLES;
-  return more > 0 ? `${names.slice(0, EXAMPLES).join(', ')} and ${more} more` : names.join(', ');
-}
+const named = (names: readonly string[], all: boolean): string => someOf(names, all ? Infinity : EXAMPLES);
 
 export function gapText({ text, subjects, fix }: Gap, all: boolean): string {
-  return `${text}${subjects.length > 0 ? ` (${someOf(subjects, all)})` : ''}; ${fix}`;
+  return `${text}${subjects.length > 0 ? ` (${named(subjects, all)})` : ''}; ${fix}`;
 }
 
 /** The first line sums up, and each further one is a site. With a default destination it is no warning. */
@@ -73,7 +71,7 @@ export function sitesText({ sites }: Readiness, config: Config, all: boolean): {
     warns
       ? `at ${which}, calls would have nowhere to go if the site failed; name a substitute elsewhere, or set defaultDestination`
       : `At ${which}, only defaultDestination would take some calls if the site failed:`,
-    ...shown.map(({ site, withoutTarget }) => `  ${site}: the calls of ${someOf(withoutTarget, all)}`),
+    ...shown.map(({ site, withoutTarget }) => `  ${site}: the calls of ${named(withoutTarget, all)}`),
     ...(shown.length < weak.length ? [`  and ${count(weak.length - shown.length, 'more site')}`] : []),
   ];
   return { warns, lines };

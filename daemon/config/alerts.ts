@@ -4,6 +4,7 @@ import { isIP } from 'node:net';
 import { z } from 'zod';
 import { matches, type Place } from '../../rules/alerting/place.ts';
 import { SEVERITIES } from '../../rules/monitoring/alarms.ts';
+import { someOf } from '../../rules/text.ts';
 import { DAY_MS, MINUTE_MS } from '../../rules/time-units.ts';
 import { parseUri } from '../sip/uri.ts';
 import { duration, field, flag, identifier, integer, list, mailAddress, oneOf, section, text } from './fields.ts';
@@ -220,7 +221,7 @@ function checkNotices(config: Checked, findings: Findings): void {
   }
   const untold = connections.filter(({ contacts }) => contacts.length === 0).map(({ id }) => id);
   if (untold.length === 0) return;
-  const which = untold.slice(0, 3).join(', ') + (untold.length > 3 ? ` and ${untold.length - 3} more` : '');
+  const which = someOf(untold, 3);
   findings.warning(['notices'], `no answering point is told of a fault of ${which}; give each connection its contacts`);
 }
 

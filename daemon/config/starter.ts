@@ -19,8 +19,9 @@ stateDir: ${stateDir} # the journal and the control socket; created when missing
 
 sip:
   # UDP, unless the URI has ;transport=tcp or begins with sips:. Probes leave from these addresses too.
+  # A proxy sees what becomes of each call, and moves one on that fails. With role: redirect, your switch must do that.
   listen:
-    - { uri: "sip:127.0.0.1:5062", role: redirect }
+    - { uri: "sip:127.0.0.1:5062", role: proxy }
   # The switches that may send calls.
   trusted: [127.0.0.1]
   # For sips: URIs. TLS is mutual.

@@ -37,7 +37,7 @@ const OWN_ALARMS: Readonly<Partial<Record<AlarmName, true | string>>> = {
   'allowance-50': true,
   'allowance-80': true,
   'allowance-100': true,
-  'request-overridden': 'calls go to a connection in spite of its request for a redirect',
+  'request-overridden': 'a request for a redirect is overridden, as no substitute is usable',
 };
 
 const OWN_EVENTS: ReadonlySet<string> = new Set([

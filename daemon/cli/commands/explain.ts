@@ -1,9 +1,11 @@
 import { createReadStream, existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { NOT_REDIRECTING } from '../../../rules/alerting/redirect-text.ts';
 import { Failure } from '../../../rules/failure.ts';
 import type { Place } from '../../../rules/profiles/facts/place.ts';
 import { isoTime, localTime } from '../../../rules/time.ts';
 import type { Config } from '../../config/config.ts';
+import { watchesOnly } from '../../config/watching.ts';
 import { printable, printJson, table } from '../../runtime/text.ts';
 import { timeArgument } from '../../runtime/time-argument.ts';
 import type { Asking } from '../explain/addressing.ts';
@@ -35,13 +37,15 @@ async function run(named: string | undefined, options: Options): Promise<void> {
   const config = await readConfig(options);
   const { file, down } = fileAndDown(named, options.down, config);
   const at = options.at === undefined ? Date.now() : timeArgument('--at', options.at, config.timeZone, 1);
+  const watching = watchesOnly(config);
+  const print = (text: string): void => console.log(watching ? `${text}\n\n${NOT_REDIRECTING}` : text);
   const { explain, recordedState } = await import('../explain/explain.ts');
   if (file === undefined) {
     if (!down) throw new Failure('name the file that holds the INVITE (- for standard input), or give --down');
     const { divertedIf } = await import('../explain/failing.ts');
     const connections = divertedIf(down, config, await recordedState(config), at);
     if (options.json) printJson({ at: isoTime(at), connections });
-    else console.log(divertedText(connections));
+    else print(divertedText(connections, watching));
     return;
   }
   const { inviteIn, MAX_TRACE_BYTES } = await import('../explain/trace.ts');
@@ -49,7 +53,7 @@ async function run(named: string | undefined, options: Options): Promise<void> {
   const request = inviteIn(await readAtMost(file, name, MAX_TRACE_BYTES), name);
   const explanation = await explain(request, config, await recordedState(config), at, { ...options, down });
   if (options.json) printJson(explanation);
-  else console.log(explanationText(explanation, config.timeZone));
+  else print(explanationText(explanation, config.timeZone));
 }
 
 /** --down takes all the words after it, so a file that follows them arrives as its last. */
@@ -65,7 +69,7 @@ function fileAndDown(
   return isFile ? { file: last, down: down.slice(0, -1) } : { file, down };
 }
 
-function divertedText(connections: readonly Diverted[]): string {
+function divertedText(connections: readonly Diverted[], watching: boolean): string {
   const rows = connections.map(({ id, supposed, reason, lastResort, targets, refusal }) => [
     id,
     supposed ? 'taken as down' : reason === 'request' ? 'redirected now' : 'down now',
@@ -73,7 +77,7 @@ function divertedText(connections: readonly Diverted[]): string {
       ? targets.join(', then ') + (lastResort ? ` (last resort: ${lastResort})` : '')
       : `nowhere (${refusal})`,
   ]);
-  return table([['CONNECTION', 'STATE', 'ITS CALLS GO TO'], ...rows]);
+  return table([['CONNECTION', 'STATE', watching ? 'ITS CALLS SHOULD GO TO' : 'ITS CALLS GO TO'], ...rows]);
 }
 
 async function readAtMost(file: string, name: string, limit: number): Promise<Buffer> {

@@ -6,8 +6,8 @@ import { isoTime, localTime } from '../../../rules/time.ts';
 import { announceChange } from '../../reports/announce.ts';
 import type { ImportHooks, ImportOptions, ImportResult } from '../../reports/imports/run.ts';
 import { settingsOf, type Settings } from '../../reports/settings.ts';
-import { authorOf, authorOption, configOption, positiveInteger, readConfig, readLocation } from '../options.ts';
-import type { ConfigOption } from '../options.ts';
+import { authorOf, authorOption, collect, configOption, positiveInteger, repeated } from '../options.ts';
+import { readConfig, readLocation, type ConfigOption } from '../options.ts';
 import { count, printable, printJson, table } from '../../runtime/text.ts';
 import { syncDaemon, withDatabase } from '../state.ts';
 
@@ -24,11 +24,6 @@ interface OutageFlags extends Options {
   readonly column?: string[];
   readonly timeZone?: string;
   readonly timeFormat?: string;
-}
-
-/** For an option that is repeated, or given a list with commas. */
-export function collect(value: string, earlier: string[] = []): string[] {
-  return [...earlier, ...value.split(',').map((each) => each.trim().normalize())];
 }
 
 export function importCommands(program: Command): void {
@@ -50,7 +45,7 @@ export function importCommands(program: Command): void {
     .option(
       '--column <field=heading>',
       'where a field is, such as began=Datum+Uhrzeit; may be repeated',
-      (value: string, earlier: string[] | undefined) => [...(earlier ?? []), value],
+      repeated,
     )
     .option('--time-zone <zone>', "of times without an offset (default: the configuration's)")
     .option('--time-format <format>', 'such as "MM/dd/yyyy HH:mm", where the usual forms are not recognised')
@@ -171,19 +166,8 @@ async function showImports(options: ConfigOption & { readonly json?: true }): Pr
   if (options.json) {
     const time = (at: number | null): string | null => (at === null ? null : isoTime(at));
     const entries = imports.map(({ id, at, kind, source, author, began, ended, lines, skipped, files, sha256 }) => {
-      return {
-        id,
-        at: time(at),
-        kind,
-        source,
-        author,
-        first: time(began),
-        last: time(ended),
-        lines,
-        skipped,
-        files,
-        sha256,
-      };
+      const times = { first: time(began), last: time(ended) };
+      return { id, at: time(at), kind, source, author, ...times, lines, skipped, files, sha256 };
     });
     printJson(entries);
     return;

@@ -6,10 +6,9 @@ import type { Context } from '../../reports/gather.ts';
 import { settingsOf } from '../../reports/settings.ts';
 import { printable } from '../../runtime/text.ts';
 import { timeArgument } from '../../runtime/time-argument.ts';
-import { authorOf, authorOption, configOption, readConfig, type ConfigOption } from '../options.ts';
+import { authorOf, authorOption, configOption, readConfig, yearOption, type ConfigOption } from '../options.ts';
 import { tellSpread } from '../spread.ts';
 import { withDatabase } from '../state.ts';
-import { yearOption } from '../year-option.ts';
 
 interface Options extends ConfigOption {
   readonly by?: string;

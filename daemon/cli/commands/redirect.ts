@@ -1,5 +1,5 @@
 import { Argument, type Command } from 'commander';
-import { NOT_REDIRECTING } from '../../../rules/alerting/redirect-text.ts';
+import { NOT_REDIRECTING, verbs } from '../../../rules/alerting/redirect-text.ts';
 import { Failure } from '../../../rules/failure.ts';
 import { localTime } from '../../../rules/time.ts';
 import type { RedirectResult } from '../../app/commands.ts';
@@ -7,7 +7,7 @@ import { ask } from '../../control/client.ts';
 import { timeArgument } from '../../runtime/time-argument.ts';
 import { authorOf, authorOption, configOption, readLocation, type ConfigOption } from '../options.ts';
 import { tellSpread } from '../spread.ts';
-import { destinationText } from './status.ts';
+import { destinationText } from '../status-text.ts';
 
 interface Options extends ConfigOption {
   readonly reason?: string;
@@ -35,7 +35,7 @@ export function redirectCommand(program: Command): void {
       const end = until === null ? 'it is switched off' : `${localTime(until, timeZone)} ${timeZone}`;
       const state = on ? `is on until ${end}` : changed ? 'is off' : 'was not on';
       const calls = connection
-        ? ` Its calls ${watchesOnly ? 'should go' : 'go'} to ${destinationText(connection)}.`
+        ? ` Its calls ${verbs(watchesOnly).go} to ${destinationText(connection)}.`
         : '';
       console.log(`The redirect on request for ${id} ${state}.${calls}`);
       if (watchesOnly) console.log(NOT_REDIRECTING);

@@ -6,10 +6,8 @@ import { FORMATS, LANGUAGES } from '../../../rules/reports/request.ts';
 import type { Format, Presentation, Subject } from '../../../rules/reports/request.ts';
 import type { ReportParts } from '../../reports/render.ts';
 import { settingsOf } from '../../reports/settings.ts';
-import { configOption, readConfig, type ConfigOption } from '../options.ts';
+import { collect, configOption, readConfig, yearOption, type ConfigOption } from '../options.ts';
 import { syncDaemon } from '../state.ts';
-import { yearOption } from '../year-option.ts';
-import { collect } from './import.ts';
 import { noteCommands } from './note.ts';
 
 interface Options extends ConfigOption, Partial<Presentation> {

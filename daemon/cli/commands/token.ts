@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { Failure } from '../../../rules/failure.ts';
+import { suggest } from '../../../rules/suggest.ts';
 import { isoTime, localTime } from '../../../rules/time.ts';
 import type { Database } from '../../../state/storage/database.ts';
 import { select } from '../../../state/storage/statement.ts';
@@ -89,7 +90,6 @@ async function ownConnections(options: CreateOptions): Promise<string[] | null> 
   const ids = [...new Set(options.connection.flatMap((each) => each.normalize().split(',')))];
   const unknown = ids.find((id) => !known.includes(id));
   if (unknown === undefined) return ids;
-  const { suggest } = await import('../../config/fields.ts');
   throw new Failure(`unknown connection "${unknown}"; ${suggest(unknown, known)}`);
 }
 

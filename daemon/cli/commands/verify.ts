@@ -1,10 +1,10 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { readCheckpoints, type Checkpoint } from '../../../rules/chain/checkpoint.ts';
+import { readCheckpoints } from '../../../rules/chain/checkpoint.ts';
 import type { Verification } from '../../../state/chain/verify.ts';
 import { printable } from '../../runtime/text.ts';
-import { configOption, readLocation, type ConfigOption } from '../options.ts';
+import { collect, configOption, readLocation, repeated, type ConfigOption } from '../options.ts';
 import { syncDaemon } from '../state.ts';
-import { collect } from './import.ts';
 
 interface Options extends ConfigOption {
   readonly against?: readonly string[];
@@ -19,7 +19,7 @@ export function verifyCommand(program: Command): void {
   program
     .command('verify')
     .description('check that the records have not been altered')
-    .option('--against <file>', 'an earlier JSON report or checkpoint; may be repeated', collect)
+    .option('--against <file>', 'an earlier JSON report or checkpoint; may be repeated', repeated)
     .option('--backup <file>', 'check this backup instead')
     .option('--json', 'print JSON, which serves as a checkpoint')
     .addOption(configOption())
@@ -32,9 +32,9 @@ export function verifyCommand(program: Command): void {
 
 async function verify(options: Options): Promise<Verification> {
   const { readTextFile } = await import('../../runtime/text-file.ts');
-  const against: Checkpoint[] = (options.against ?? []).flatMap((file) =>
-    readCheckpoints(readTextFile(file, MOST_BYTES), file),
-  );
+  // A comma lists several, unless it is in a file's name.
+  const files = (options.against ?? []).flatMap((each) => (existsSync(each) ? each : collect(each)));
+  const against = files.flatMap((file) => readCheckpoints(readTextFile(file, MOST_BYTES), file));
   const { verifyBackup, verifyState } = await import('../../../state/chain/verify.ts');
   if (options.backup !== undefined) return verifyBackup(options.backup, against);
   const { stateDir } = await readLocation(options);

@@ -1,8 +1,8 @@
 // Which location, which area and why, for `explain`.
 import type { Match } from '../../../rules/location/atlas.ts';
 import { Failure } from '../../../rules/failure.ts';
+import { suggest } from '../../../rules/suggest.ts';
 import type { Config } from '../../config/config.ts';
-import { suggest } from '../../config/fields.ts';
 import type { Call } from '../../routing/call.ts';
 import type { RoutingEnv } from '../../routing/env.ts';
 import { Addressing } from '../../routing/location/addressing.ts';

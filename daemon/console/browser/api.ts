@@ -4,7 +4,7 @@ import { COMMON, SIGN_IN } from './words/shell.ts';
 const KEY = 'notrufd-token';
 const TIMEOUT_MS = 15_000;
 
-export class ApiError extends Error {
+class ApiError extends Error {
   /** 0 when the daemon did not answer. */
   readonly status: number;
 

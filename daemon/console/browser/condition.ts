@@ -29,7 +29,7 @@ export const isAboutCalls = ({ alarm }: Alarm): boolean => /^(calls|test-call|tr
 
 /** The title of the worst of its alarms about calls. The lesser ones would only repeat it. */
 export function callTrouble({ alarms }: Connection): string | undefined {
-  const open = new Set(alarms.filter(isAboutCalls).map(({ alarm }) => alarm));
+  const open = new Set<string>(alarms.filter(isAboutCalls).map(({ alarm }) => alarm));
   const worst = [...Object.keys(ALARM_TITLES), ...open].find((name) => open.has(name));
   return worst && wordFor(ALARM_TITLES, worst);
 }
@@ -37,11 +37,12 @@ export function callTrouble({ alarms }: Connection): string | undefined {
 export const activeWindow = ({ maintenance }: ConnectionStatus): WindowStatus | undefined =>
   maintenance.find(({ state }) => state === 'active');
 
-/** Its calls reach nobody, or only a line that has a fault. A flapping alarm outlasts its cause, so it proves nothing. */
-function isStranded({ redirect, alarms }: Connection): boolean {
+/** Its calls reach nobody, or only a line that has a fault. A flapping alarm outlasts its cause, so it needs more. */
+function isStranded({ id, redirect, alarms }: Connection): boolean {
   if (!redirect) return false;
   if (redirect.to === null || redirect.to === 'announcement') return true;
-  return alarms.some(({ alarm, flapping }) => alarm === 'no-target-left' && !flapping);
+  const ownFaultyLine = redirect.to === id && redirect.reason === 'fault';
+  return alarms.some(({ alarm, flapping }) => alarm === 'no-target-left' && (!flapping || ownFaultyLine));
 }
 
 export function conditionOf(connection: Connection): Condition {
@@ -151,7 +152,7 @@ function pathTrouble({ usable, misses, lastError, check }: Path): Child[] | unde
 }
 
 export function reasonText({ reason, by, until }: { reason: string; by: string; until: string | null }): Child[] {
-  return [h('q', {}, reason), ` ${COMMON.by} ${by}`, ...(until === null ? [] : [`, ${COMMON.until} `, moment(until)])];
+  return [h('q', {}, reason), ` ${COMMON.by} `, h('bdi', {}, by), ...(until === null ? [] : [`, ${COMMON.until} `, moment(until)])];
 }
 
 export function why(connection: Connection): Child[] {

@@ -63,12 +63,14 @@ export function connectionPage(live: Live, id: string): Page {
         json<ConnectionStatus>(path),
         json<{ paths: PathProbes[] }>(`${path}/round-trips`),
       ]);
+      if (live.contact !== 'live') return;
       const { paths, activePath } = status;
       show(calls, ...recentCalls(status), ...blindSpots(live).map((text) => h('p', {}, note(text))));
       show(rows, ...paths.flatMap((each) => pathRows(each, paths.length > 1 && each.name === activePath)));
       show(charts, ...trips.paths.map(roundTripChart));
       history.refresh();
     } catch (error) {
+      show(rows);
       show(charts, h('p', { class: 'problem' }, messageOf(error)));
     }
   });
@@ -82,7 +84,7 @@ export function connectionPage(live: Live, id: string): Page {
     show(head, ...heading(connection, live));
     show(testCall, ...testCallOf(connection, live));
     alarms.set([...connection.alarms]);
-    if (live.contact !== 'live') return;
+    if (live.contact !== 'live') return show(rows);
     refreshProbes();
     const time = performance.now();
     if (time - last.year >= YEAR_MS || connection.since !== last.since) {
@@ -172,7 +174,7 @@ function pathRows(path: Path, inUse: boolean): HTMLElement[] {
       pathBadge(conditions[state]),
       note(lastError === null ? lastResponse !== null && `${PATHS.answered} ${lastResponse}` : verbatim(lastError)),
     ],
-    ...figures(quality),
+    ...figures(quality, state !== 'unavailable'),
   ]);
   return check ? [own, checkRow(check)] : [own];
 }
@@ -182,13 +184,15 @@ function checkRow({ kind, target, state, problem, recovering, quality }: Check):
   const cells = [
     [PATHS.check(kind), note(target)],
     [pathBadge(conditions[state]), note(recovering ? STANDING.notStable : problem !== null && verbatim(problem))],
-    ...figures(quality),
+    ...figures(quality, state !== 'down'),
   ];
   return row(COLUMNS, cells, { class: 'check' });
 }
 
-function figures(quality: Quality | null): string[] {
+/** The round trips of a line that is down are those from before its fault. */
+function figures(quality: Quality | null, up: boolean): string[] {
+  const trips = up ? quality : null;
   const cell = (value: number | null | undefined, unit: string, scale = 1): string =>
     typeof value === 'number' ? `${figure(value * scale, 1)}\u00a0${unit}` : '–';
-  return [cell(quality?.meanRttMs, 'ms'), cell(quality?.jitterMs, 'ms'), cell(quality?.loss, '%', 100)];
+  return [cell(trips?.meanRttMs, 'ms'), cell(trips?.jitterMs, 'ms'), cell(quality?.loss, '%', 100)];
 }

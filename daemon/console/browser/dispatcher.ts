@@ -133,7 +133,7 @@ function explanation(connection: Connection, reachability: Reachability, { conta
   const lines: Child[][] = calls ? [[`${calls}.`]] : [];
   if (recovery && !work) lines.push([condition === 'recovering' ? DISPATCHER.recovering : DISPATCHER.fault]);
   if (work) lines.push([DISPATCHER.plannedWork, ...until(work.until), ': ', h('q', {}, work.reason)]);
-  if (request) lines.push([`${DISPATCHER.switchedBy} ${request.by}`, ...until(request.until)]);
+  if (request) lines.push([`${DISPATCHER.switchedBy} `, h('bdi', {}, request.by), ...until(request.until)]);
   if (keepsItsCalls(connection)) lines.push([DISPATCHER.noSubstitute]);
   const unconfirmed = watchesOnly && connection.redirect !== null && !work;
   if (condition === 'stranded' || reachability === 'troubled' || unconfirmed)

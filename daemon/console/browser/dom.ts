@@ -63,7 +63,9 @@ export function button(key: string, words: string, onclick: () => unknown, attri
 }
 
 export function choice(options: Readonly<Record<string, string>>): HTMLSelectElement {
-  return h('select', {}, ...Object.entries(options).map(([value, text]) => h('option', { value }, text)));
+  // An object puts keys such as "1" first, so the default says that it is one.
+  const option = ([value, text]: [string, string]): Node => h('option', { value, selected: value === '' }, text);
+  return h('select', {}, ...Object.entries(options).map(option));
 }
 
 /** Runs `change`, and gives the focus back to the element with the same `data-key` if that was replaced. */

@@ -1,6 +1,6 @@
 // The journal of one connection, newest first.
 import { json, messageOf } from './api.ts';
-import { h, listOf, panel, row, show, table, verbatim } from './dom.ts';
+import { button, h, listOf, panel, row, show, table, verbatim } from './dom.ts';
 import { oneAtATime } from './page.ts';
 import { dateTime } from './time.ts';
 import type { JournalEvent } from './types.ts';
@@ -17,11 +17,7 @@ export function historyPanel(id: string): { element: HTMLElement; refresh: () =>
     row(COLUMNS, [dateTime(at), verbatim(kind), verbatim(cause), author]),
   );
   const problem = h('p', { class: 'problem' });
-  const older = h(
-    'button',
-    { type: 'button', class: 'more', hidden: true, onclick: () => load(events.at(-1)?.seq) },
-    COMMON.older,
-  );
+  const older = button('older', COMMON.older, () => load(events.at(-1)?.seq), { class: 'more', hidden: true });
 
   /** Without `before` it loads the newest, and keeps the older ones if they join up. */
   async function load(before?: number): Promise<void> {

@@ -96,13 +96,8 @@ function sentences(incident: Incident, live: Live): string[] {
       : [],
   );
   if (ways.length > 0 && alarms.some((name) => name === 'connection-unavailable' || name === 'calls-failing')) {
-    const [from, targets] = [
-      whose(
-        ways.map(({ id }) => id),
-        live,
-      ),
-      [...new Set(ways.map(({ to }) => to))],
-    ];
+    const ids = ways.map(({ id }) => id);
+    const [from, targets] = [whose(ids, live), [...new Set(ways.map(({ to }) => to))]];
     const words = live.watchesOnly ? WATCHING : INCIDENTS;
     lines.push(targets.length === 1 ? words.goTo(from, whose(targets, live)) : words.redirected(from));
   }
@@ -116,8 +111,9 @@ function storyOf(incident: Incident, live: Live): HTMLElement[] {
   const links = members
     .slice(0, LINKED)
     .map((each) => h('a', { href: pageOf(each), 'data-key': `${id} ${each}` }, targetName(each, live)));
+  const counts: Partial<Record<string, number>> = openAlarms;
   const tally = alarmsOf(incident).map(
-    (name) => `${figure(openAlarms[name] ?? 0)}\u00a0× ${wordFor(ALARM_TITLES, name)}`,
+    (name) => `${figure(counts[name] ?? 0)}\u00a0× ${wordFor(ALARM_TITLES, name)}`,
   );
   return [
     h(

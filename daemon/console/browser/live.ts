@@ -6,6 +6,7 @@ import type { Alarm, Cluster, Connection, Coverage, Identity, Incident, Update }
 /** The daemon speaks every 2 s. */
 const SILENCE_MS = 6000;
 const RETRY_MS = 1000;
+const LOOK_MS = 250;
 
 /** A browser opens six connections to a host. Were hidden tabs to keep their streams, none might be left to act with. */
 const hidden = (): boolean => document.hidden;
@@ -24,6 +25,9 @@ export class Live {
   /** Why the daemon refuses the stream, if it does. */
   refusal: string | undefined;
 
+  /** Until when what is shown counts as current, by the browser's wall clock, which runs on while a computer sleeps. */
+  #freshUntil = 0;
+
   constructor(identity: Identity) {
     this.identity = identity;
   }
@@ -38,6 +42,15 @@ export class Live {
 
   /** Resolves only when the sign-in is no longer valid. */
   async follow(changed: () => void): Promise<void> {
+    const lose = (): void => {
+      this.#outdate();
+      this.contact = hidden() ? 'connecting' : 'lost';
+      changed();
+    };
+    // A stream may go on without bringing the present: it lags, or is renewed and never becomes whole.
+    const looking = setInterval(() => {
+ if (this.contact === 'live' && Date.now() >= this.#freshUntil) lose();
+ }, LOOK_MS);
     for (;;) {
       while (hidden())
         await new Promise((resolve) => document.addEventListener('visibilitychange', resolve, { once: true }));
@@ -45,16 +58,23 @@ export class Live {
         const began = performance.now();
         await this.#read(changed);
         // The daemon ends a person's stream every few minutes, to have the proxy asked again. That is no loss of contact.
-        if (performance.now() - began > RETRY_MS && !hidden()) continue;
+        if (performance.now() - began > RETRY_MS && this.contact === 'live' && !hidden()) continue;
       } catch (error) {
         const status = statusOf(error);
-        if (status === 401 || status === 403) return;
+        if (status === 401 || status === 403) return clearInterval(looking);
         this.refusal = error instanceof Error && status > 0 ? error.message : undefined;
       }
-      this.contact = hidden() ? 'connecting' : 'lost';
-      changed();
-      if (this.contact === 'lost') await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      lose();
+      if (!hidden()) await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
     }
+  }
+
+  /** A fault stands until it is seen to have ended, but nothing works on the strength of old news. */
+  #outdate(): void {
+    const since = new Date(this.lastHeard ?? 0).toISOString();
+    const outdated = (each: Connection): Connection =>
+      each.state === 'available' && !each.recovery ? { ...each, state: 'unknown', since, cause: '' } : each;
+    this.connections = new Map(Array.from(this.connections, ([id, each]) => [id, outdated(each)]));
   }
 
   /** What was known stays on the screen until the new state is whole. */
@@ -64,13 +84,19 @@ export class Live {
     let watchdog = watch();
     document.addEventListener('visibilitychange', () => abort.abort(), { signal: abort.signal });
     const state = new State();
+    /** How far our clock was ahead of the daemon's at the quickest message. A later one has waited on its way. */
+    let ahead = Infinity;
     try {
       for await (const update of updates(await request('status/stream', { signal: abort.signal }))) {
+        state.apply(update);
+        ahead = Math.min(ahead, Date.now() - Date.parse(update.at));
+        const freshUntil = Date.parse(update.at) + ahead + SILENCE_MS;
+        if (state.whole && freshUntil <= Date.now()) continue;
         clearTimeout(watchdog);
         watchdog = watch();
         setClock(update.at, update.timeZone);
-        state.apply(update);
         if (!state.whole) continue;
+        this.#freshUntil = freshUntil;
         this.connections = state.connections;
         this.alarms = state.alarms;
         this.incidents = state.incidents;

@@ -10,6 +10,7 @@ import type { Connection, Durability } from './types.ts';
 import { MAINTENANCE } from './words/maintenance.ts';
 import { OVERVIEW } from './words/overview.ts';
 import { COMMON } from './words/shell.ts';
+import { WATCHING } from './words/watching.ts';
 
 /** The search finds the others. */
 const OFFERED = 50;
@@ -44,7 +45,7 @@ export function askToPlan(live: Live, ids: readonly string[], planned?: () => vo
   );
   askFirst(live, {
     action: MAINTENANCE.confirmPlan,
-    content: [h('p', {}, MAINTENANCE.consequence), plan, field(MAINTENANCE.publicReason, reason), refusal],
+    content: [h('p', {}, live.watchesOnly ? WATCHING.switching : MAINTENANCE.consequence), plan, field(MAINTENANCE.publicReason, reason), refusal],
     async act() {
       if (chosen.size === 0 && site.value === '') throw new Error(MAINTENANCE.chooseOne);
       const body = {

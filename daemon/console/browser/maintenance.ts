@@ -11,6 +11,7 @@ import type { Durability, MaintenanceWindow } from './types.ts';
 import { listed } from './words/language.ts';
 import { MAINTENANCE, PHASE_WORDS } from './words/maintenance.ts';
 import { COMMON, PAGES } from './words/shell.ts';
+import { WATCHING } from './words/watching.ts';
 
 const REFRESH_MS = 1000;
 const LOOKS: Readonly<Record<MaintenanceWindow['state'], Condition>> = {
@@ -70,10 +71,11 @@ function cells(window: MaintenanceWindow, live: Live, changed: () => void): Chil
 
 function askToCancel(window: MaintenanceWindow, live: Live, changed: () => void): void {
   const active = window.state === 'active';
+  const afterEnd = live.watchesOnly ? WATCHING.switching : MAINTENANCE.afterEnd;
   askFirst(live, {
     action: active ? MAINTENANCE.confirmEnd : MAINTENANCE.confirmCallOff,
     subject: window.site ?? scopeOf(window, live),
-    content: [h('p', {}, period(window.from, window.until)), active && h('p', {}, MAINTENANCE.afterEnd)],
+    content: [h('p', {}, period(window.from, window.until)), active && h('p', {}, afterEnd)],
     async act() {
       const answer = await json<Durability>(`maintenance/${encodeURIComponent(window.id)}`, { method: 'DELETE' });
       changed();

@@ -74,7 +74,7 @@ function regionsOf(areas: readonly Area[], project: (corner: Point) => Point): R
   });
 }
 
-export function regionCondition({ connection }: Region, live: Live): Condition | undefined {
+function regionCondition({ connection }: Region, live: Live): Condition | undefined {
   const found = live.connections.get(connection ?? '');
   return found && conditionOf(found);
 }
@@ -121,7 +121,8 @@ export class MapDrawing {
     this.zoom(Math.max(1, 4 / this.#zoom), centre);
   }
 
-  update(): void {
+  /** Returns the regions whose connection is not working, worst first. */
+  update(): [Region, Condition][] {
     const troubled: [Region, Condition][] = [];
     for (const region of this.regions) {
       const condition = regionCondition(region, this.#live);
@@ -154,6 +155,7 @@ export class MapDrawing {
     const signs = marked.map(([region, condition]) => this.#sign(region, condition, scale, hasRoom(region)));
     // The worst is drawn last, and so lies on top.
     show(this.#signs, ...signs.reverse());
+    return troubled;
   }
 
   #nameOf({ connection }: Region): string {

@@ -1,9 +1,9 @@
 // Which region is affected. The list beside the map says in words all that the map shows.
 import { json, messageOf } from './api.ts';
-import { badge, CONDITIONS, pageOf, targetName, type Condition } from './condition.ts';
+import { badge, pageOf, targetName, type Condition } from './condition.ts';
 import { button, firstOf, h, note, panel, show } from './dom.ts';
 import type { Live } from './live.ts';
-import { MapDrawing, regionCondition, type Region } from './map-drawing.ts';
+import { MapDrawing, type Region } from './map-drawing.ts';
 import { atMostEvery, oneAtATime, type Page } from './page.ts';
 import type { Area } from './types.ts';
 import { listed } from './words/language.ts';
@@ -46,13 +46,9 @@ export function mapPage(live: Live): Page {
   }
 
   function paint(): void {
-    drawing?.update();
-    const troubled = (drawing?.regions ?? []).flatMap((region): [Region, Condition][] => {
-      const condition = regionCondition(region, live);
-      return condition && condition !== 'working' ? [[region, condition]] : [];
-    });
+    const troubled = drawing?.update() ?? [];
     calm.hidden = !drawing || troubled.length > 0;
-    affected.set(troubled.sort(([, a], [, b]) => CONDITIONS.indexOf(a) - CONDITIONS.indexOf(b)));
+    affected.set(troubled);
   }
 
   const load = oneAtATime(async () => {

@@ -87,6 +87,8 @@ export function overviewPage(live: Live): Page {
     const needing = Object.values(rest).flatMap((group) => group.filter(matches).sort(longest));
     const fine = sound.filter(matches).sort((a, b) => collator.compare(nameOf(a), nameOf(b)));
 
+    // A reload can turn a daemon that watches into one that routes.
+    troubles.querySelectorAll('th').forEach((head, index) => show(head, columns(live)[index]));
     troubled.set(needing);
     troubles.classList.toggle('dense', needing.length > ROOMY_ROWS);
     troubles.hidden = needing.length === 0;

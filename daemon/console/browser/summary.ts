@@ -3,6 +3,7 @@ import { activeWindow, conditionOf, CONDITIONS, keepsItsCalls, type Condition } 
 import type { Live } from './live.ts';
 import type { Connection } from './types.ts';
 import { ALARM_TITLES, ALARMS } from './words/alarms.ts';
+import { REACHABILITY } from './words/dispatcher.ts';
 import { wordFor } from './words/language.ts';
 import { BLIND_SPOTS, HEADLINE_ENDS, HEADLINES, share } from './words/overview.ts';
 import { WATCHING } from './words/watching.ts';
@@ -23,7 +24,7 @@ export function byCondition({ connections }: Live): Groups {
 }
 
 export function headline({ contact, connections, alarms, watchesOnly }: Live, groups: Groups): Headline {
-  if (contact !== 'live') return { condition: 'unknown', text: HEADLINES.notKnown, detail: HEADLINES.lastSaid };
+  if (contact !== 'live') return { condition: 'unknown', text: REACHABILITY.unknown, detail: HEADLINES.lastSaid };
   const ends = watchesOnly ? { ...HEADLINE_ENDS, requested: WATCHING.requested } : HEADLINE_ENDS;
   const of = (count: number, end: keyof typeof HEADLINE_ENDS): string =>
     `${share(count, connections.size)} ${ends[end]}`;

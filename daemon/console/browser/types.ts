@@ -1,17 +1,21 @@
 // The members of the API's answers that the console reads.
+import type { AlarmJson, IncidentJson } from '../../../rules/alerting/json.ts';
+import type { CallAttempt } from '../../../rules/calls/attempt.ts';
+import type { Fate } from '../../../rules/calls/fate.ts';
+import type { Severity } from '../../../rules/monitoring/alarms.ts';
+import type { Quality } from '../../../rules/monitoring/quality.ts';
+import type { State } from '../../../rules/monitoring/service-level.ts';
+
+export type { Fate, Quality, Severity };
+export type Alarm = AlarmJson;
+export type Incident = IncidentJson;
+export type Outcome = CallAttempt['outcome'];
+
 export interface Identity {
   readonly name: string;
   readonly role: string;
   readonly signedInBy: 'token' | 'proxy';
   readonly signOutUrl: string | null;
-}
-
-export type State = 'available' | 'unavailable' | 'unknown';
-
-export interface Quality {
-  readonly meanRttMs: number | null;
-  readonly jitterMs: number | null;
-  readonly loss: number | null;
 }
 
 export interface Check {
@@ -34,11 +38,6 @@ export interface Path {
   readonly check: Check | null;
   readonly quality: Quality;
 }
-
-export type Fate =
-  'delivered' | 'saved' | 'lost' | 'busy' | 'challenged' | 'cancelled' | 'redirected' | 'unknown' | 'refused';
-export type Outcome =
-  'answered' | 'rejected' | 'cancelled' | 'silence' | 'refused' | 'stalled' | 'unanswered' | 'transport';
 
 export interface RecentCall {
   readonly at: string;
@@ -100,37 +99,10 @@ export interface Connection extends ConnectionStatus {
   readonly alarms: readonly Alarm[];
 }
 
-export type Severity = 'critical' | 'major' | 'minor' | 'warning';
-
 /** What the answer to a change says of how far it has come. */
 export interface Durability {
   readonly warning?: string;
   readonly spread?: boolean;
-}
-
-export interface Alarm {
-  readonly id: string;
-  readonly alarm: string;
-  readonly connection: string | null;
-  readonly subject: string | null;
-  readonly severity: Severity;
-  readonly flapping: boolean;
-  readonly since: string;
-  readonly text: string;
-  readonly acknowledged: { readonly by: string; readonly at: string } | null;
-}
-
-export interface Incident {
-  readonly id: string;
-  readonly state: 'open' | 'cleared' | 'closed';
-  readonly severity: Severity;
-  readonly site: string | null;
-  readonly since: string;
-  readonly until: string | null;
-  readonly connections: readonly string[];
-  readonly withoutTarget: readonly string[];
-  readonly openAlarms: Readonly<Record<string, number>>;
-  readonly acknowledged: Alarm['acknowledged'];
 }
 
 /** What the daemon can see. An answering point is not told. */

@@ -1,6 +1,6 @@
 // A series for each connection and path. They are written out in slices, which prom-client cannot do.
 import { prometheusLabels } from '../../../rules/alerting/place.ts';
-import { quality, type Quality } from '../../../rules/monitoring/quality.ts';
+import { quality, shownQuality, type Quality } from '../../../rules/monitoring/quality.ts';
 import type { State } from '../../../rules/monitoring/service-level.ts';
 import type { Connection } from '../../monitor/connection.ts';
 import type { Fleet } from '../../monitor/fleet.ts';
@@ -14,8 +14,8 @@ type Gauge<Subject> = readonly [string, string, (subject: Subject, monitoring: M
 const seconds = (ms: number | null): number | null => (ms === null ? null : Math.round(ms * 1000) / 1e6);
 const up = ({ state }: { state: State }, monitoring: Monitoring): boolean | null =>
   shownState(monitoring, state) === 'unknown' ? null : state === 'available';
-const figures = ({ samples }: Path, { monitoredTime }: Monitoring): Quality =>
-  quality(monitoredTime.watching ? samples : []);
+const figures = ({ samples, level }: Path, { monitoredTime }: Monitoring): Quality =>
+  shownQuality(quality(monitoredTime.watching ? samples : []), level.state);
 
 const OF_CONNECTIONS: readonly Gauge<Connection>[] = [
   [
@@ -67,7 +67,7 @@ const OF_PATHS: readonly Gauge<Path>[] = [
   [
     'check_round_trip_seconds',
     'The mean round trip of its latest ICMP packets.',
-    ({ check }) => seconds(check?.quality?.meanRttMs ?? null),
+    ({ check }) => seconds(check?.quality ? shownQuality(check.quality, check.level.state).meanRttMs : null),
   ],
   [
     'check_loss_ratio',

@@ -10,16 +10,15 @@ import {
   type CallFilter,
 } from '../../../state/call-search.ts';
 import type { CallRecord } from '../../../state/calls.ts';
-import { selectEvents } from '../../../state/events.ts';
 import type { Store } from '../../../state/storage/store.ts';
 import { MAX_REASON } from '../../monitor/requests.ts';
 import { callJson } from '../../routing/calls/json.ts';
-import { timeArgument } from '../../runtime/time-argument.ts';
+import { caughtUp, connectionsAsked, period, periodOf } from '../history.ts';
 import { Refusal, unavailable } from '../refusal.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
-import { connectionParams, connectionSchema, durability, several, time, timeOrDuration } from '../schemas.ts';
+import { connectionParams, connectionSchema, durability, several, time } from '../schemas.ts';
 import { whenStored } from '../stored.ts';
-import { unknownConnection, type View } from '../view.ts';
+import type { View } from '../view.ts';
 
 /** A few milliseconds' work for the storage thread, which also makes the commits. */
 const STRETCH = 5000;
@@ -72,7 +71,7 @@ const callSchema = z.object({
 });
 
 export const callRoutes: RouteGroup<'fleet' | 'calls' | 'cluster'> = (api) => {
-  const { env, fleet, calls, cluster } = api;
+  const { env, calls, cluster } = api;
 
   route(api, {
     method: 'GET',
@@ -82,8 +81,7 @@ export const callRoutes: RouteGroup<'fleet' | 'calls' | 'cluster'> = (api) => {
     roles: WATCHERS,
     query: z.strictObject({
       connection: several.optional().describe('Only calls for these connections, or offered to them'),
-      since: timeOrDuration.optional().describe('A time, or a duration ago such as 2h'),
-      until: timeOrDuration.optional().describe('Likewise; not included'),
+      ...period,
       trunk: identifier.describe('A trunk, or a source address'),
       callId: identifier.describe('A Call-ID, a callHash or a call identifier'),
       incidentId: identifier,
@@ -95,24 +93,17 @@ export const callRoutes: RouteGroup<'fleet' | 'calls' | 'cluster'> = (api) => {
     }),
     answer: z.object({ calls: z.array(callSchema), more: z.boolean().describe('Whether the limit left any out') }),
     async handle({ view, query: { connection, failed, limit, ...query } }) {
-      for (const id of connection ?? []) {
-        // One that has left the configuration still has its calls.
-        const inJournal = async (): Promise<boolean> =>
-          (await env.store.read(selectEvents({ connections: [id], limit: 1 })).catch(unavailable)).length > 0;
-        if (!view.sees(id) || !(fleet.connection(id) ?? (await inJournal()))) throw unknownConnection(id);
-      }
-      const [since, until] = (['since', 'until'] as const).map((name) =>
-        query[name] === undefined ? undefined : timeArgument(name, query[name], env.config().timeZone, -1),
-      );
+      const connections = await connectionsAsked(api, view, connection);
+      const { since, until } = periodOf(env, query);
       if (since !== undefined && until !== undefined && until <= since)
         throw new Refusal(400, 'until must be after since');
       calls.flush();
-      await env.store.synced().catch(() => undefined);
+      await caughtUp(env);
       const found = await search(env.store, {
         ...query,
         since,
         until,
-        connections: connection ?? view.own,
+        connections,
         failed: failed === 'true' || failed === '1' || failed === '',
         withoutStrangers: view.own !== undefined,
         limit: limit + 1,

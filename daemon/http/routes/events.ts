@@ -1,15 +1,14 @@
 // The journal, by pages and as a stream. Both read what is on disk, so every event has its `seq`.
 import { z } from 'zod';
-import { selectEvents, type EventFilter } from '../../../state/events.ts';
+import type { EventFilter } from '../../../state/events.ts';
 import type { Env } from '../../journal/env.ts';
-import type { Fleet } from '../../monitor/fleet.ts';
-import { timeArgument } from '../../runtime/time-argument.ts';
 import { newestSeq, scanEvents } from '../event-scan.ts';
+import { caughtUp, connectionsAsked, period, periodOf } from '../history.ts';
 import { Refusal, unavailable } from '../refusal.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
-import { several, time, timeOrDuration } from '../schemas.ts';
+import { several, time } from '../schemas.ts';
 import { message, type Stream } from '../streams.ts';
-import { unknownConnection, type View } from '../view.ts';
+import type { View } from '../view.ts';
 
 const seq = z.coerce.number().int().min(0);
 const narrowing = {
@@ -29,7 +28,11 @@ const eventSchema = z.object({
 });
 
 export const eventRoutes: RouteGroup<'fleet'> = (api) => {
-  const { env, fleet } = api;
+  const { env } = api;
+
+  async function filterOf(view: View, query: { connection?: string[]; kind?: string[]; after?: number }): Promise<EventFilter> {
+    return { connections: await connectionsAsked(api, view, query.connection), kinds: query.kind, afterSeq: query.after };
+  }
 
   route(api, {
     method: 'GET',
@@ -40,20 +43,12 @@ export const eventRoutes: RouteGroup<'fleet'> = (api) => {
     query: z.strictObject({
       ...narrowing,
       before: seq.optional().describe('Only events with a lower seq'),
-      since: timeOrDuration.optional().describe('A time, or a duration ago such as 2h'),
-      until: timeOrDuration.optional().describe('Likewise; not included'),
+      ...period,
       limit: z.coerce.number().int().min(1).max(1000).default(200),
     }),
     answer: z.object({ events: z.array(eventSchema), more: z.boolean().describe('Whether the limit left any out') }),
     async handle({ view, query }) {
-      const at = (name: 'since' | 'until'): number | undefined =>
-        query[name] === undefined ? undefined : timeArgument(name, query[name], env.config().timeZone, -1);
-      const filter = {
-        ...(await filterOf(env, fleet, view, query)),
-        beforeSeq: query.before,
-        since: at('since'),
-        until: at('until'),
-      };
+      const filter = { ...(await filterOf(view, query)), ...periodOf(env, query), beforeSeq: query.before };
       await caughtUp(env);
       return page(env, view, filter, query.limit).catch(unavailable);
     },
@@ -70,7 +65,7 @@ export const eventRoutes: RouteGroup<'fleet'> = (api) => {
     async handle({ request, reply, token, view, query }) {
       const resumed = seq.optional().safeParse(request.headers['last-event-id'] || undefined);
       if (!resumed.success) throw new Refusal(400, 'Last-Event-ID must be the seq of an event');
-      const filter = await filterOf(env, fleet, view, query);
+      const filter = await filterOf(view, query);
       const newest = await newestSeq(env.store).catch(unavailable);
       if (!api.tokens.inForce(token)) throw new Refusal(401, 'the token has been revoked');
       // A reader may be ahead of a journal that was restored from a backup.
@@ -79,26 +74,6 @@ export const eventRoutes: RouteGroup<'fleet'> = (api) => {
     },
   });
 };
-
-async function filterOf(
-  env: Env,
-  fleet: Fleet,
-  view: View,
-  query: { connection?: string[]; kind?: string[]; after?: number },
-): Promise<EventFilter> {
-  for (const id of query.connection ?? []) {
-    // One that has left the configuration still has its history.
-    const inJournal = async (): Promise<boolean> =>
-      (await env.store.read(selectEvents({ connections: [id], limit: 1 })).catch(unavailable)).length > 0;
-    if (!view.sees(id) || !(fleet.connection(id) ?? (await inJournal()))) throw unknownConnection(id);
-  }
-  return { connections: query.connection ?? view.own, kinds: query.kind, afterSeq: query.after };
-}
-
-/** While the disk fails, what is on it is all there is to read. */
-function caughtUp({ store }: Env): Promise<void> {
-  return store.synced().catch(() => undefined);
-}
 
 async function page(
   env: Env,

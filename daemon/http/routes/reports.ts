@@ -8,15 +8,13 @@ import { settingsOf } from '../../reports/settings.ts';
 import { offThread } from '../../runtime/off-thread.ts';
 import { byteStream } from '../../runtime/slices.ts';
 import type { ownReport } from '../own-report.ts';
-import { checkQuota, type Quota } from '../quotas.ts';
-import { unavailable } from '../refusal.ts';
+import { longWork, type Quota } from '../quotas.ts';
 import { route, WATCHERS, type RouteGroup } from '../route.ts';
 import { several } from '../schemas.ts';
 import { unknownConnection } from '../view.ts';
 
 /** Reports are made one at a time. These limits leave room in the queue for the scheduled ones. */
 const QUOTA: Quota = { what: 'reports', all: 12, perToken: 4, perAnsweringPoint: 2 };
-const PATIENCE_MS = 600_000;
 
 const calendarYear = z.string().regex(/^\d{4}$/, 'must be a year, such as 2026');
 
@@ -35,26 +33,14 @@ const answer = [
 ];
 
 export const reportRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
-  const { env, monitoredTime, calls } = api;
-  const asking: Token[] = [];
+  const { env } = api;
+  const whenFree = longWork(QUOTA, env.store);
 
   async function send(reply: FastifyReply, token: Token, make: () => Promise<ReportFile>): Promise<Readable> {
-    checkQuota(QUOTA, asking, token);
-    asking.push(token);
-    const usual = reply.server.server.timeout;
-    reply.raw.setTimeout(PATIENCE_MS);
-    try {
-      // Here, so that a failing disk is not taken for a bad request.
-      await env.store.synced().catch(unavailable);
-      const { bytes, contentType, fileName } = await make();
-      reply
-        .type(contentType)
-        .header('content-disposition', `attachment; filename="${fileName.replace(/[^\w.-]/g, '_')}"`);
-      reply.header('content-length', bytes.length).raw.setTimeout(usual);
-      return byteStream(bytes);
-    } finally {
-      asking.splice(asking.indexOf(token), 1);
-    }
+    const { bytes, contentType, fileName } = await whenFree(reply, token, make);
+    reply.type(contentType).header('content-length', bytes.length);
+    reply.header('content-disposition', `attachment; filename="${fileName.replace(/[^\w.-]/g, '_')}"`);
+    return byteStream(bytes);
   }
 
   route(api, {
@@ -74,14 +60,14 @@ export const reportRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
       const { own } = view;
       if (!own)
         return send(reply, token, () =>
-          produceReport(env, { monitoredTime, calls }, { ...subject, connections: connection, ...how }),
+          produceReport(env, api, { ...subject, connections: connection, ...how }),
         );
 
       // Checked here, as the report's own refusal would suggest the ids of others.
       const connections = (connection?.map((id) => view.connection(id)) ?? view.connections()).map(({ id }) => id);
       if (connections.length === 0) throw unknownConnection(own.join());
       return send(reply, token, async () => {
-        const whole = await produceReport(env, { monitoredTime, calls }, { ...subject, connections, format: 'json' });
+        const whole = await produceReport(env, api, { ...subject, connections, format: 'json' });
         return offThread<typeof ownReport>(new URL('../own-report.js', import.meta.url), 'ownReport', [
           whole,
           own,
@@ -102,7 +88,7 @@ export const reportRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
     answer,
     handle: ({ reply, token, query }) =>
       send(reply, token, () =>
-        produceReport(env, { monitoredTime, calls }, { ...query, kind: 'location', year: Number(query.year) }),
+        produceReport(env, api, { ...query, kind: 'location', year: Number(query.year) }),
       ),
   });
 
@@ -114,8 +100,7 @@ export const reportRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
     roles: ['viewer', 'operator'],
     query: z.strictObject({ month: z.string().max(20).describe('Such as 2026-03'), ...presentation }),
     answer,
-    handle: ({ reply, token, query }) =>
-      send(reply, token, () => produceReport(env, { monitoredTime, calls }, { kind: 'tdm', ...query })),
+    handle: ({ reply, token, query }) => send(reply, token, () => produceReport(env, api, { kind: 'tdm', ...query })),
   });
 
   route(api, {
@@ -127,6 +112,6 @@ export const reportRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
     query: z.strictObject({ id: z.string().min(1).max(64).describe("The incident's id"), ...presentation }),
     answer,
     handle: ({ reply, token, query }) =>
-      send(reply, token, () => produceReport(env, { monitoredTime, calls }, { kind: 'incident', ...query })),
+      send(reply, token, () => produceReport(env, api, { kind: 'incident', ...query })),
   });
 };

@@ -3,8 +3,7 @@ import { testCallJson } from '../../monitor/test-call-status.ts';
 import { TestCallRefused } from '../../test-calls/test-calls.ts';
 import { Refusal } from '../refusal.ts';
 import { route, type RouteGroup } from '../route.ts';
-import { connectionParams, connectionSchema } from '../schemas.ts';
-import { testCallSchema } from '../test-call-schemas.ts';
+import { connectionParams, connectionSchema, testCallSchema } from '../schemas.ts';
 
 /** A call may ring for longer than a connection may otherwise be silent. */
 const WAIT_MS = 60_000;

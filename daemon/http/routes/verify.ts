@@ -1,15 +1,11 @@
-import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { checkpointIn, type Checkpoint } from '../../../rules/chain/checkpoint.ts';
-import type { Token } from '../../../state/tokens.ts';
+import { checkpointIn } from '../../../rules/chain/checkpoint.ts';
 import { verifyRecords } from '../../reports/checkpoints.ts';
-import { checkQuota, type Quota } from '../quotas.ts';
-import { unavailable } from '../refusal.ts';
+import { longWork, type Quota } from '../quotas.ts';
 import { route, type RouteGroup } from '../route.ts';
 
 /** Each reads the whole database. */
 const QUOTA: Quota = { what: 'verifications', all: 2, perToken: 1, perAnsweringPoint: 0 };
-const PATIENCE_MS = 600_000;
 
 const head = z.string().nullable().describe("The last link's number and hash");
 const time = z.string().nullable();
@@ -42,21 +38,7 @@ const checkpoint = z
   .describe("A checkpoint, an earlier answer, or a report's `integrity`");
 
 export const verifyRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
-  const { env, monitoredTime, calls } = api;
-  const asking: Token[] = [];
-
-  async function verify(reply: FastifyReply, token: Token, against: readonly Checkpoint[]): Promise<object> {
-    checkQuota(QUOTA, asking, token);
-    asking.push(token);
-    reply.raw.setTimeout(PATIENCE_MS);
-    try {
-      await env.store.synced().catch(unavailable);
-      return await verifyRecords(env, { monitoredTime, calls }, against);
-    } finally {
-      reply.raw.setTimeout(reply.server.server.timeout);
-      asking.splice(asking.indexOf(token), 1);
-    }
-  }
+  const whenFree = longWork(QUOTA, api.env.store);
 
   route(api, {
     method: 'POST',
@@ -67,11 +49,9 @@ export const verifyRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
     body: z.strictObject({ against: z.array(checkpoint).max(1000).default([]) }),
     bodyLimit: 1024 * 1024,
     answer,
-    handle: ({ reply, token, body }) =>
-      verify(
-        reply,
-        token,
-        body.against.flatMap((each) => checkpointIn(each) ?? []),
-      ),
+    handle({ reply, token, body }) {
+      const against = body.against.flatMap((each) => checkpointIn(each) ?? []);
+      return whenFree(reply, token, () => verifyRecords(api.env, api, against));
+    },
   });
 };

@@ -46,6 +46,13 @@ test('however many others ask, the quota leaves some for viewers and for operato
   ]);
 });
 
+test('a quota of two leaves one for an operator', () => {
+  const quota = { what: 'verifications', all: 2, perToken: 1, perAnsweringPoint: 0 };
+  const holders = [{ role: 'viewer', hash: 'a' }] as const;
+  expect(() => checkQuota(quota, holders, { role: 'viewer', hash: 'b' })).toThrow('may have 1 at a time');
+  expect(() => checkQuota(quota, holders, { role: 'operator', hash: 'c' })).not.toThrow();
+});
+
 test.for([
   { kinds: ['common'] },
   { kinds: ['rare'], afterSeq: 7 },

@@ -21,6 +21,7 @@ export const OUTCOME_WORDS = {
   refused: t('could not be sent', 'nicht zustellbar', 'não foi possível enviar'),
   stalled: t('100 Trying, then nothing', '100 Trying, dann nichts', '100 Trying, depois nada'),
   unanswered: t('rang unanswered', 'klingelte vergeblich', 'tocou sem ser atendida'),
+  overload: t('notrufd was too busy', 'notrufd war überlastet', 'o notrufd estava sobrecarregado'),
   transport: t('the way there was lost', 'Weg dorthin ausgefallen', 'o caminho falhou'),
 };
 

@@ -79,7 +79,6 @@ export const HEADLINE_ENDS = {
 };
 
 export const HEADLINES = {
-  notKnown: t('State not known', 'Zustand unbekannt', 'Estado desconhecido'),
   lastSaid: t(
     'This is what notrufd last said.',
     'Dies ist der letzte Stand von notrufd.',

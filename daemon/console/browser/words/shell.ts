@@ -73,7 +73,6 @@ export const COMMON = {
   from: t('From', 'Von', 'De'),
   to: t('Until', 'Bis', 'Até'),
   cancel: t('Cancel', 'Abbrechen', 'Cancelar'),
-  close: t('Close', 'Schließen', 'Fechar'),
   loading: t('Loading…', 'Wird geladen…', 'A carregar…'),
   older: t('Show older', 'Ältere anzeigen', 'Mostrar anteriores'),
   more: t(
