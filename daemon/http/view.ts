@@ -1,5 +1,6 @@
 // What one token may see. Everything about connections leaves the API through here.
 import type { AlarmJson } from '../../rules/alerting/json.ts';
+import { verbs } from '../../rules/alerting/redirect-text.ts';
 import type { AlarmName, OpenAlarm } from '../../rules/monitoring/alarms.ts';
 import type { JournalEvent } from '../../rules/monitoring/changes.ts';
 import type { Redirect } from '../../rules/routing/route.ts';
@@ -135,7 +136,8 @@ export class View {
     if (!this.sees(event.connection) || !OWN_EVENTS.has(event.kind)) return undefined;
     if (event.kind === 'redirect-on') {
       const detail = this.#redirect(event.detail as Redirect);
-      return eventJson({ ...event, detail, cause: `calls go to ${detail.to ?? 'nobody'} (${detail.reason})` });
+      const { go } = verbs(this.#viewed.fleet.watchesOnly);
+      return eventJson({ ...event, detail, cause: `calls ${go} to ${detail.to ?? 'nobody'} (${detail.reason})` });
     }
     if (!event.kind.startsWith('alarm-')) return eventJson(event);
     const text = OWN_ALARMS[(event.detail as { alarm: AlarmName }).alarm];

@@ -1,5 +1,4 @@
 // Tells the receivers with `per: incident` of each incident: its opening, its changes, its repeats and its close.
-import { createHash } from 'node:crypto';
 import { NO_LONGER_TOLD } from '../../../rules/alerting/incident-text.ts';
 import { CLOSE_AFTER_MS, isWorse, UPDATE_EVERY_MS, type IncidentDetails } from '../../../rules/alerting/incidents.ts';
 import { concerns, type IncidentNotice } from '../../../rules/alerting/notice.ts';
@@ -76,7 +75,7 @@ export class Paging {
       else if (told.over) {
         if (clock.now() >= told.over.closesAt) this.#send(audience, 'closed');
         else due = Math.min(due, told.over.closesAt);
-      } else if (told.digest !== digestOf(audience.summary)) {
+      } else if (told.digest !== audience.summary.digest) {
         const rise = isWorse(severity, told.severity);
         if (rise || clock.now() >= told.at + UPDATE_EVERY_MS) this.#send(audience, 'updated');
         else due = Math.min(due, told.at + UPDATE_EVERY_MS);
@@ -193,7 +192,7 @@ export class Paging {
     this.#watched.alarms.outbox.put(notice, [queue]);
     const detail = {
       ...{ incident: incident.id, receiver, notice: id, destination, severity, since, closed: event === 'closed' },
-      ...{ acknowledged: acknowledged !== null, digest: digestOf(summary) },
+      ...{ acknowledged: acknowledged !== null, digest: summary.digest },
     };
     paged.told.set(receiver, { ...detail, at: clock.now() });
     const cause = `for receiver ${receiver}: ${text.split('\n', 1).join()}`;
@@ -205,19 +204,4 @@ export class Paging {
 /** The receiver's settings have changed, and no longer take in anything of the incident. */
 function isDropped({ queue, summary }: Audience): boolean {
   return queue.receiver.per !== 'incident' || summary.members.length === 0;
-}
-
-const DIGESTS = new WeakMap<Summary, string>();
-
-/** New words of an alarm are no change, as they are none for receivers of alarms. */
-function digestOf(summary: Summary): string {
-  const { open, withoutTarget, redirected, acknowledged } = summary;
-  const digest =
-    DIGESTS.get(summary) ??
-    createHash('sha256')
-      .update(JSON.stringify([open.map(({ id }) => id), withoutTarget, redirected, acknowledged?.at]))
-      .digest('hex')
-      .slice(0, 12);
-  DIGESTS.set(summary, digest);
-  return digest;
 }
