@@ -22,6 +22,7 @@ sip:
   # A proxy sees what becomes of each call, and moves one on that fails. With role: redirect, your switch must do that.
   listen:
     - { uri: "sip:127.0.0.1:5062", role: proxy }
+    - { uri: "sip:127.0.0.1:5062;transport=tcp", role: proxy }
   # The switches that may send calls.
   trusted: [127.0.0.1]
   # For sips: URIs. TLS is mutual.

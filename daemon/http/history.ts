@@ -12,7 +12,10 @@ export const period = {
   until: timeOrDuration.optional().describe('Likewise; not included'),
 };
 
-export function periodOf({ config }: Env, query: { since?: string; until?: string }): { since?: number; until?: number } {
+export function periodOf(
+  { config }: Env,
+  query: { since?: string; until?: string },
+): { since?: number; until?: number } {
   const at = (name: 'since' | 'until'): number | undefined =>
     query[name] === undefined ? undefined : timeArgument(name, query[name], config().timeZone, -1);
   return { since: at('since'), until: at('until') };

@@ -42,11 +42,7 @@ export function importCommands(program: Command): void {
     .description("another monitor's history, with columns for the connection, the beginning, and the end or duration")
     .requiredOption('--covers <day..day>', 'the local days that it watched, both included')
     .option('--connection <id>', 'it watched only this connection; may be repeated', collect)
-    .option(
-      '--column <field=heading>',
-      'where a field is, such as began=Datum+Uhrzeit; may be repeated',
-      repeated,
-    )
+    .option('--column <field=heading>', 'where a field is, such as began=Datum+Uhrzeit; may be repeated', repeated)
     .option('--time-zone <zone>', "of times without an offset (default: the configuration's)")
     .option('--time-format <format>', 'such as "MM/dd/yyyy HH:mm", where the usual forms are not recognised')
     .action(takeOutages);

@@ -34,9 +34,7 @@ export function redirectCommand(program: Command): void {
       const { changed, watchesOnly, connection } = await ask<RedirectResult>(stateDir, 'redirect', args);
       const end = until === null ? 'it is switched off' : `${localTime(until, timeZone)} ${timeZone}`;
       const state = on ? `is on until ${end}` : changed ? 'is off' : 'was not on';
-      const calls = connection
-        ? ` Its calls ${verbs(watchesOnly).go} to ${destinationText(connection)}.`
-        : '';
+      const calls = connection ? ` Its calls ${verbs(watchesOnly).go} to ${destinationText(connection)}.` : '';
       console.log(`The redirect on request for ${id} ${state}.${calls}`);
       if (watchesOnly) console.log(NOT_REDIRECTING);
       await tellSpread(options);

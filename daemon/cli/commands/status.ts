@@ -20,4 +20,3 @@ export function statusCommand(program: Command): void {
       else console.log((await import('../status-text.ts')).statusText(status, timeZone));
     });
 }
-

@@ -152,7 +152,12 @@ function pathTrouble({ usable, misses, lastError, check }: Path): Child[] | unde
 }
 
 export function reasonText({ reason, by, until }: { reason: string; by: string; until: string | null }): Child[] {
-  return [h('q', {}, reason), ` ${COMMON.by} `, h('bdi', {}, by), ...(until === null ? [] : [`, ${COMMON.until} `, moment(until)])];
+  return [
+    h('q', {}, reason),
+    ` ${COMMON.by} `,
+    h('bdi', {}, by),
+    ...(until === null ? [] : [`, ${COMMON.until} `, moment(until)]),
+  ];
 }
 
 export function why(connection: Connection): Child[] {

@@ -112,9 +112,7 @@ function storyOf(incident: Incident, live: Live): HTMLElement[] {
     .slice(0, LINKED)
     .map((each) => h('a', { href: pageOf(each), 'data-key': `${id} ${each}` }, targetName(each, live)));
   const counts: Partial<Record<string, number>> = openAlarms;
-  const tally = alarmsOf(incident).map(
-    (name) => `${figure(counts[name] ?? 0)}\u00a0× ${wordFor(ALARM_TITLES, name)}`,
-  );
+  const tally = alarmsOf(incident).map((name) => `${figure(counts[name] ?? 0)}\u00a0× ${wordFor(ALARM_TITLES, name)}`);
   return [
     h(
       'p',

@@ -49,8 +49,8 @@ export class Live {
     };
     // A stream may go on without bringing the present: it lags, or is renewed and never becomes whole.
     const looking = setInterval(() => {
- if (this.contact === 'live' && Date.now() >= this.#freshUntil) lose();
- }, LOOK_MS);
+      if (this.contact === 'live' && Date.now() >= this.#freshUntil) lose();
+    }, LOOK_MS);
     for (;;) {
       while (hidden())
         await new Promise((resolve) => document.addEventListener('visibilitychange', resolve, { once: true }));

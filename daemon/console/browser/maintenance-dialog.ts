@@ -45,7 +45,12 @@ export function askToPlan(live: Live, ids: readonly string[], planned?: () => vo
   );
   askFirst(live, {
     action: MAINTENANCE.confirmPlan,
-    content: [h('p', {}, live.watchesOnly ? WATCHING.switching : MAINTENANCE.consequence), plan, field(MAINTENANCE.publicReason, reason), refusal],
+    content: [
+      h('p', {}, live.watchesOnly ? WATCHING.switching : MAINTENANCE.consequence),
+      plan,
+      field(MAINTENANCE.publicReason, reason),
+      refusal,
+    ],
     async act() {
       if (chosen.size === 0 && site.value === '') throw new Error(MAINTENANCE.chooseOne);
       const body = {

@@ -30,8 +30,15 @@ const eventSchema = z.object({
 export const eventRoutes: RouteGroup<'fleet'> = (api) => {
   const { env } = api;
 
-  async function filterOf(view: View, query: { connection?: string[]; kind?: string[]; after?: number }): Promise<EventFilter> {
-    return { connections: await connectionsAsked(api, view, query.connection), kinds: query.kind, afterSeq: query.after };
+  async function filterOf(
+    view: View,
+    query: { connection?: string[]; kind?: string[]; after?: number },
+  ): Promise<EventFilter> {
+    return {
+      connections: await connectionsAsked(api, view, query.connection),
+      kinds: query.kind,
+      afterSeq: query.after,
+    };
   }
 
   route(api, {

@@ -59,9 +59,7 @@ export const reportRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
       const subject = { kind: 'availability', year: Number(year) } as const;
       const { own } = view;
       if (!own)
-        return send(reply, token, () =>
-          produceReport(env, api, { ...subject, connections: connection, ...how }),
-        );
+        return send(reply, token, () => produceReport(env, api, { ...subject, connections: connection, ...how }));
 
       // Checked here, as the report's own refusal would suggest the ids of others.
       const connections = (connection?.map((id) => view.connection(id)) ?? view.connections()).map(({ id }) => id);
@@ -87,9 +85,7 @@ export const reportRoutes: RouteGroup<'monitoredTime' | 'calls'> = (api) => {
     query: z.strictObject({ year: calendarYear, ...presentation }),
     answer,
     handle: ({ reply, token, query }) =>
-      send(reply, token, () =>
-        produceReport(env, api, { ...query, kind: 'location', year: Number(query.year) }),
-      ),
+      send(reply, token, () => produceReport(env, api, { ...query, kind: 'location', year: Number(query.year) })),
   });
 
   route(api, {

@@ -39,6 +39,12 @@ test('a line that has stopped answering shows no round trip from before', () => 
   const before = quality([10, null, 14, 12]);
   expect(shownQuality(before, 'available')).toEqual(before);
   for (const state of ['unavailable', 'down'] as const) {
-    expect(shownQuality(before, state)).toEqual({ probes: 4, rttMs: null, meanRttMs: null, jitterMs: null, loss: 0.25 });
+    expect(shownQuality(before, state)).toEqual({
+      probes: 4,
+      rttMs: null,
+      meanRttMs: null,
+      jitterMs: null,
+      loss: 0.25,
+    });
   }
 });
