@@ -1,7 +1,9 @@
 // The names in this build that users can script against, in the form of interface.txt.
+import { readdirSync, readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { loadCommands } from '../../daemon/cli/load-commands.ts';
 import { configSchema } from '../../daemon/config/config.ts';
+import { PHASE_AFTER } from '../../rules/maintenance/window.ts';
 import { ALARM_SEVERITIES } from '../../rules/monitoring/alarms.ts';
 import { httpPair } from '../support/http.ts';
 import { loopback } from '../support/loopback.ts';
@@ -34,14 +36,45 @@ function keysOf({ def }, path: string): string[] {
   return [def.innerType, def.in, def.out, ...(def.options ?? [])].flatMap((each) => (each ? keysOf(each, path) : []));
 }
 
+/** The members in a JSON Schema, as `.connections[].paths[].state`. */
+function membersOf(schema, path: string): string[] {
+  if (typeof schema !== 'object') return [];
+  return [
+    ...Object.entries(schema.properties ?? {}).flatMap(([name, each]) => [
+      `${path}.${name}`,
+      ...membersOf(each, `${path}.${name}`),
+    ]),
+    ...membersOf(schema.items, `${path}[]`),
+    ...membersOf(schema.additionalProperties, `${path}.*`),
+    ...[schema.anyOf, schema.oneOf, schema.allOf].flat().flatMap((each) => membersOf(each, path)),
+  ];
+}
+
+/** The kinds of event exist only as types: the keys of each interface whose name ends in Details. */
+function eventKinds() {
+  const sources = ['daemon', 'rules', 'state'].flatMap((folder) => {
+    const dir = new URL(`../../${folder}/`, import.meta.url);
+    const files = readdirSync(dir, { recursive: true }).filter((name) => name.endsWith('.ts'));
+    return files.map((name) => readFileSync(new URL(name, dir), 'utf8'));
+  });
+  const tables = sources.flatMap((source) => source.match(/interface \w+Details \{$.*?^\}/gms) ?? []);
+  return [...tables.flatMap((table) => table.match(/(?<=^ {2}'?)[a-z-]+(?='?:)/gm)), ...Object.keys(PHASE_AFTER)];
+}
+
 async function httpNames() {
   // A node has more metrics. It needs no etcd to show them.
   const { client } = await httpPair({ cluster: { node: 'a', etcd: [`http://${loopback()}:2379`] } });
   const viewer = await client('viewer');
   const routes = Object.entries((await viewer.get('/v1/openapi.json')).json.paths).flatMap(([path, methods]) =>
-    Object.entries(methods).flatMap(([method, { parameters = [] }]) => {
+    Object.entries(methods).flatMap(([method, { parameters = [], requestBody, responses }]) => {
       const route = `route ${method.toUpperCase()} ${path}`;
-      return [route, ...parameters.flatMap((each) => (each.in === 'query' ? [`${route}?${each.name}`] : []))];
+      const members = (body, word) => membersOf(body?.content?.['application/json']?.schema, `${route} ${word} `);
+      return [
+        route,
+        ...parameters.flatMap((each) => (each.in === 'query' ? [`${route}?${each.name}`] : [])),
+        ...members(requestBody, 'takes'),
+        ...members(responses['2XX'], 'gives'),
+      ];
     }),
   );
   const metrics = [...(await viewer.get('/metrics')).text.matchAll(/^# TYPE (notrufd_.*)/gm)];
@@ -56,5 +89,6 @@ export async function interfaceNames() {
     ...keysOf(configSchema('.'), '').map((key) => `key ${key.slice(1)}`),
     ...(await httpNames()),
     ...Object.keys(ALARM_SEVERITIES).map((alarm) => `alarm ${alarm}`),
+    ...eventKinds().map((kind) => `event ${kind}`),
   ];
 }
