@@ -1,8 +1,8 @@
 // Outages in which OPTIONS were answered throughout. Each is our reduction of a published account.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { ask } from '../../daemon/control/client.ts';
 import { httpSite } from '../support/http.ts';
 import { loopback } from '../support/loopback.ts';
 import { BONN, KOELN, pair } from '../support/pair.ts';
@@ -250,16 +250,16 @@ test('an ordinary bad day raises no alarm', async () => {
   behave(koeln, () => [404]);
   for (let n = 0; n < 3; n++) await call([from(), `To: <sip:${KOELN}@notrufd.invalid>`], 'urn:service:test.sos');
   behave(koeln, () => [180, 200]);
-  // Twenty at a time, as these peers never repeat a 200 that a full socket has dropped.
+  // Twenty at a time, so that the caller's socket holds all their responses. These peers never repeat a 200, and a
+  // caller that lost one repeats its INVITE past the 32 s of the transaction, when it counts as a second call.
   const storm = [];
   while (storm.length < 100) storm.push(...(await Promise.all(Array.from({ length: 20 }, () => call()))));
   const viewer = await client('viewer');
-  const metrics = await until(async () => {
-    await sleep(200);
-    const { text } = await viewer.get('/metrics');
-    return text.includes('call_fates_total{fate="delivered",test="false"} 107') && text;
-  });
-  expect(metrics).toContain('call_fates_total{fate="busy",test="true"} 3');
+  // The daemon counts finished calls a few at a time. This has it count the rest.
+  await ask(site.stateDir, 'sync');
+  const { text: metrics } = await viewer.get('/metrics');
+  expect(metrics).toContain('call_fates_total{fate="delivered",test="false"} 107\n');
+  expect(metrics).toContain('call_fates_total{fate="busy",test="true"} 3\n');
   await site.stop();
   await site.start();
   await hangUp(caller, storm[0], koeln.uri);
