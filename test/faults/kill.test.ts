@@ -133,6 +133,7 @@ test(
       alarms: { flapping: { holdFor: '0s' } },
     });
     site.program = withConstants(WAITS);
+    site.nodeOptions = [];
 
     const confirmed: string[] = [];
     let asked = 0;

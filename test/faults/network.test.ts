@@ -63,6 +63,7 @@ test('a flood from an untrusted source keeps no real call out, and fills no log'
   koeln.onRequest = (request) => request.reply(200);
   const [caller, site] = [await sipPeer(), new Site()];
   const sip = { listen: [{ uri: `sip:${site.host}:5060`, role: 'proxy' }], trusted: [caller.host] };
+  site.nodeOptions = [];
   await site.configure({ sip, connections, timings: {} }).start();
   const flood = launch(process.execPath, [
     '-e',

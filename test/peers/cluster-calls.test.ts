@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { takesCalls } from '../support/answering.ts';
 import { byRank, twoNodes } from '../support/nodes.ts';
 import { KOELN, pair } from '../support/pair.ts';
 import { sipPeer } from '../support/sip-peer.ts';
@@ -9,7 +10,8 @@ import { ExampleKamailio } from './kamailio.ts';
 /** Two nodes, of which the follower has seen three calls fail at Köln. */
 async function provenOnFollower(switches: (uris: string[]) => Promise<object[]>) {
   const [{ koeln, bonn, connections }, caller] = [await pair(), await sipPeer()];
-  koeln.onRequest = (request) => request.method !== 'ACK' && request.reply(request.method === 'INVITE' ? 500 : 200);
+  takesCalls(koeln, 500);
+  takesCalls(bonn, 200);
   const timings = { ...FAST, missesToFail: 10, answersToRecover: 1000 };
   const { a, b } = await twoNodes({ connections, timings, switches: await switches([koeln.uri, bonn.uri]) });
   for (const node of [a, b]) node.change({ sip: { listen: [{ uri: `sip:${node.host}`, role: 'proxy' }] } });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { takesCalls } from '../support/answering.ts';
 import { byRank, ClusterNode, twoNodes } from '../support/nodes.ts';
 import { KOELN, pair } from '../support/pair.ts';
 import { sipPeer } from '../support/sip-peer.ts';
@@ -9,9 +10,10 @@ import { mailServer } from './mail-server.ts';
 const HOUR = 3_600_000;
 
 async function named() {
-  const { koeln, connections } = await pair();
+  const { koeln, bonn, connections } = await pair();
   return {
     koeln,
+    bonn,
     connections: [
       { ...connections[0], name: 'Leitstelle Köln', contacts: ['koeln@x.test'] },
       { ...connections[1], name: 'Leitstelle Bonn', contacts: ['bonn@x.test'] },
@@ -145,8 +147,9 @@ test('a window that ends early says where the calls go, and the follow-up outlas
 });
 
 test('a fault that calls proved is mailed, and is not called cleared while only probes are answered', async () => {
-  const [{ koeln, connections }, caller] = [await named(), await sipPeer()];
-  koeln.onRequest = (request) => request.method !== 'ACK' && request.reply(request.method === 'INVITE' ? 500 : 200);
+  const [{ koeln, bonn, connections }, caller] = [await named(), await sipPeer()];
+  takesCalls(koeln, 500);
+  takesCalls(bonn, 200);
   const server = mailServer();
   await server.start();
   const site = new Site();

@@ -63,7 +63,7 @@ test(
     await site.start();
     await until(async () => (await site.status()).traffic.state === 'watching');
     expect((await missing(site)).map(({ id }) => id)).toEqual([alarm.id]);
-    await until(async () => (await caller.call(to, KOELN)) && (await missing(site)).length === 0);
+    while ((await missing(site)).length > 0) await caller.call(to, KOELN);
   },
 );
 
@@ -82,7 +82,7 @@ test('while it learns, status says so and quietFor is the limit; test calls and 
   expect(stdout).toContain('still learning what is due (0 of 14 days');
   expect(stdout).toContain('No outcomes of calls are seen');
   expect((await site.cli('check')).stdout).toContain('No outcomes of calls are seen');
-  await until(async () => (await caller.call(to, KOELN)) && (await missing(site)).length === 0);
+  while ((await missing(site)).length > 0) await caller.call(to, KOELN);
 
   await until(async () => (await missing(site))[0]);
   await site.configure({ connections }).reload();

@@ -22,8 +22,11 @@ export const FAST = {
   stableFor: '300ms',
 };
 
+/** Optimized code would cost a tenth of a short-lived process's time, and never repay it. */
+const SHORT_LIVED = ['--no-opt'];
+
 export function notrufd(...args: string[]) {
-  return launch(process.execPath, [NOTRUFD, ...args]).ended;
+  return launch(process.execPath, [...SHORT_LIVED, NOTRUFD, ...args]).ended;
 }
 
 export class Site {
@@ -34,6 +37,8 @@ export class Site {
   host = loopback();
   /** The command that it runs; builds.ts has others. */
   program = NOTRUFD;
+  /** A test that puts the daemon under load empties this. */
+  nodeOptions = SHORT_LIVED;
   daemon!: ReturnType<typeof launch>;
 
   constructor(config: object = {}) {
@@ -50,12 +55,20 @@ export class Site {
 
   /** Runs a command with this configuration. */
   cli(...args: string[]) {
-    return launch(process.execPath, [this.program, ...args, '-c', this.file]).ended;
+    return launch(process.execPath, [...this.nodeOptions, this.program, ...args, '-c', this.file]).ended;
   }
 
   /** `wrapper` goes before the command, as `ip netns exec a` does. */
   async start(wrapper: string[] = []) {
-    const [program, ...args] = [...wrapper, process.execPath, this.program, 'run', '-c', this.file];
+    const [program, ...args] = [
+      ...wrapper,
+      process.execPath,
+      ...this.nodeOptions,
+      this.program,
+      'run',
+      '-c',
+      this.file,
+    ];
     const daemon = (this.daemon = launch(program!, args));
     onTestFailed(() => console.error(daemon.output.stderr.slice(-6000)));
     await until(() => {
