@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import type { IncidentJson } from '../../daemon/alerts/incidents/json.ts';
+import type { IncidentJson } from '../../rules/alerting/json.ts';
 import { ask } from '../../daemon/control/client.ts';
 import { byRank, twoNodes, type ClusterNode } from '../support/nodes.ts';
 import { pair } from '../support/pair.ts';

@@ -99,7 +99,8 @@ test('on a phone and by keyboard, an answering point switches its redirect; name
 
 test('it says when the daemon hangs or is gone, and comes back by itself', async () => {
   const { site, client } = await httpPair();
-  const page = await open(await client('viewer'));
+  const api = await client('viewer');
+  const page = await open(api);
   const working = page.getByRole('heading', { name: 'All 2 connections working' });
   const lost = page.getByRole('alert').getByText('No contact with notrufd since');
   await working.waitFor();
@@ -107,10 +108,25 @@ test('it says when the daemon hangs or is gone, and comes back by itself', async
   site.daemon.child.kill('SIGSTOP');
   await lost.waitFor();
   expect([await working.count(), await page.title()]).toEqual([0, 'NO CONTACT · notrufd']);
+  expect(await page.locator('main .working a').count()).toBe(0);
+  expect(await page.getByRole('row', { name: /^Unknown/ }).count()).toBe(2);
   await site.stop('SIGKILL');
   await site.start();
   await working.waitFor();
   expect(await lost.count()).toBe(0);
+
+  // Streams that end in good order, but never bring the whole state again, are no contact either.
+  const status = { ...(await api.get('/v1/status')).json, removed: [], cleared: [] };
+  let streams = 0;
+  await page.route('**/v1/status/stream', (route) => {
+    const body = `data: ${JSON.stringify({ ...status, complete: streams++ === 0 })}\n\n`;
+    // A stream of less than a second would count as broken.
+    setTimeout(() => route.fulfill({ body }).catch(() => undefined), 1100);
+  });
+  await page.reload();
+  await working.waitFor();
+  await page.clock.setSystemTime(Date.now() + 60_000);
+  await lost.waitFor();
 });
 
 test('a hidden tab gives up its stream, claims nothing meanwhile, and catches up', async () => {

@@ -22,7 +22,7 @@ test('a report prints the head, and says so when an outage was deleted', async (
   const report = await site.year();
   expect(report.integrity).toMatchObject({ verified: true, head: expect.stringMatching(/^\d+:[0-9a-f]{64}$/) });
   const text = (await site.cli('report', 'availability', '--year', '2024')).stdout;
-  const against = [site.put('r.json', JSON.stringify(report)), site.put('r.txt', text)];
+  const against = [site.put('r, final.json', JSON.stringify(report)), site.put('r.txt', text)];
   expect(await site.cli('verify', ...against.flatMap((file) => ['--against', file]))).toMatchObject({
     code: 0,
     stdout: expect.stringContaining('agrees with all 2 checkpoints'),

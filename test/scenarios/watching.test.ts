@@ -16,6 +16,10 @@ test('a daemon that only watches says where calls should go, and that it does no
   expect(status.stdout).toContain('CALLS SHOULD GO TO');
   expect(redirect.stdout).toContain('Its calls should go to bonn-112');
   for (const { stdout } of [incidents, status, redirect]) expect(stdout).toContain('does not redirect calls itself');
+  const [events, explained] = await Promise.all([site.cli('events'), site.cli('explain', '--down', 'koeln-112')]);
+  expect(events.stdout).toContain('calls should be redirected to bonn-112 (fault)');
+  expect(explained.stdout).toMatch(/SHOULD GO TO.*does not redirect calls itself/s);
+  expect(status.stdout).toMatch(/^koeln-112 +unavailable.* - +- +[\d.]+ %$/m);
   const dispatcher = await client('answering-point', ['koeln-112']);
   expect((await dispatcher.send('GET', '/v1/status')).json.watchesOnly).toBe(true);
 });
