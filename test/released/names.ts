@@ -50,7 +50,7 @@ function membersOf(schema, path: string): string[] {
   ];
 }
 
-/** The kinds of event exist only as types: the keys of each interface whose name ends in Details. */
+/** The kinds of event are mostly types: the keys of each interface whose name ends in Details. */
 function eventKinds() {
   const sources = ['daemon', 'rules', 'state'].flatMap((folder) => {
     const dir = new URL(`../../${folder}/`, import.meta.url);
@@ -58,7 +58,11 @@ function eventKinds() {
     return files.map((name) => readFileSync(new URL(name, dir), 'utf8'));
   });
   const tables = sources.flatMap((source) => source.match(/interface \w+Details \{$.*?^\}/gms) ?? []);
-  return [...tables.flatMap((table) => table.match(/(?<=^ {2}'?)[a-z-]+(?='?:)/gm)), ...Object.keys(PHASE_AFTER)];
+  return [
+    ...tables.flatMap((table) => table.match(/(?<=^ {2}'?)[a-z-]+(?='?:)/gm)),
+    ...sources.flatMap((source) => Array.from(source.matchAll(/insertEvent\(\{.*kind: '([a-z-]+)/g), ([, kind]) => kind)),
+    ...Object.keys(PHASE_AFTER),
+  ];
 }
 
 async function httpNames() {
