@@ -6,6 +6,7 @@ import type { Timings } from '../../rules/monitoring/timings.ts';
 import type { Profile } from '../../rules/profiles/profile.ts';
 import type { Directory } from '../../rules/routing/directory.ts';
 import { FALLBACKS } from '../../rules/routing/route.ts';
+import { suggest } from '../../rules/suggest.ts';
 import type { Destination, ProbeTarget } from './destination.ts';
 import type { Subnet } from '../runtime/subnets.ts';
 import { literalEndpoint } from '../sip/locate.ts';
@@ -24,7 +25,6 @@ import {
   section,
   sipUri,
   subnet,
-  suggest,
   text,
 } from './fields.ts';
 import type { Findings } from './findings.ts';

@@ -39,8 +39,6 @@ export function list<T>(item: z.ZodType<T>): z.ZodDefault<z.ZodType<T[]>> {
   return z.preprocess((input) => (Array.isArray(input) ? (input as unknown[]) : [input]), z.array(item)).default([]);
 }
 
-export { suggest } from '../../rules/suggest.ts';
-
 export function oneOf<const Choice extends string>(choices: readonly Choice[]): z.ZodType<Choice> {
   return field(`one of: ${choices.join(', ')}`, (text) => choiceOf(choices, text));
 }

@@ -4,6 +4,7 @@ import { addTo } from '../../rules/grouping.ts';
 import type { ConnectionType } from '../../rules/monitoring/changes.ts';
 import { CDR_LAYOUTS, type CdrFormat } from '../../rules/reports/cdr-layouts.ts';
 import { FORMATS, LANGUAGES } from '../../rules/reports/request.ts';
+import { suggest } from '../../rules/suggest.ts';
 import { DAY_MS } from '../../rules/time-units.ts';
 import { compileTimeFormat, parseDay } from '../../rules/time.ts';
 import type { ConnectionConfig } from './connections.ts';
@@ -18,7 +19,6 @@ import {
   oneOf,
   path,
   section,
-  suggest,
   text,
   timeZone,
 } from './fields.ts';

@@ -60,7 +60,9 @@ function eventKinds() {
   const tables = sources.flatMap((source) => source.match(/interface \w+Details \{$.*?^\}/gms) ?? []);
   return [
     ...tables.flatMap((table) => table.match(/(?<=^ {2}'?)[a-z-]+(?='?:)/gm)),
-    ...sources.flatMap((source) => Array.from(source.matchAll(/insertEvent\(\{.*kind: '([a-z-]+)/g), ([, kind]) => kind)),
+    ...sources.flatMap((source) =>
+      Array.from(source.matchAll(/insertEvent\(\{.*kind: '([a-z-]+)/g), ([, kind]) => kind),
+    ),
     ...Object.keys(PHASE_AFTER),
   ];
 }
