@@ -9,19 +9,7 @@ import { DAY_MS } from '../../rules/time-units.ts';
 import { compileTimeFormat, parseDay } from '../../rules/time.ts';
 import type { ConnectionConfig } from './connections.ts';
 import type { KeyPath } from './document.ts';
-import {
-  column,
-  field,
-  flag,
-  identifier,
-  integer,
-  list,
-  oneOf,
-  path,
-  section,
-  text,
-  timeZone,
-} from './fields.ts';
+import { column, field, flag, identifier, integer, list, oneOf, path, section, text, timeZone } from './fields.ts';
 import type { Findings } from './findings.ts';
 import type { SipConfig } from './sip.ts';
 
