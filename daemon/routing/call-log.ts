@@ -14,7 +14,7 @@ import type { Endpoint } from '../sip/flow.ts';
 import type { Request } from '../sip/message.ts';
 import type { Answer } from '../sip/responses.ts';
 import type { Call } from './call.ts';
-import { AnsweredCalls } from './calls/answered.ts';
+import { AnsweredCalls, type Bye } from './calls/answered.ts';
 import { BoundedMap } from './calls/bounded-map.ts';
 import { CallJudge } from './calls/judge.ts';
 import { LostCalls, type LostCallAlarms } from './calls/lost.ts';
@@ -59,7 +59,7 @@ export class CallLog {
   readonly #fateFollowers = new Set<Follower>();
   readonly #own = new BoundedMap<Pick<CallRecord, 'at' | 'fate'>>(OWN_REMEMBERED);
   readonly #unread: Finished[] = [];
-  readonly #unreadEnds: (readonly [callId: string, by: Party, at: number])[] = [];
+  readonly #unreadEnds: (readonly [callId: string, Bye])[] = [];
   readonly #justLost: CallRecord[] = [];
   #readTimer: Timer | undefined;
 
@@ -143,8 +143,8 @@ export class CallLog {
   }
 
   /** A BYE has passed. `at` is UTC, for one that was mirrored. A repeat, or an unknown Call-ID, does no harm. */
-  ended(callId: string, by: Party, at: number = this.#env.clock.utc()): void {
-    this.#unreadEnds.push([callId, by, at]);
+  ended(callId: string, by: Party, at: number = this.#env.clock.utc(), callee?: string): void {
+    this.#unreadEnds.push([callId, { by, at, callee }]);
     this.#readSoon();
   }
 
@@ -188,8 +188,8 @@ export class CallLog {
       else if (own.fate === 'redirected' && record.fate !== 'redirected') this.#complete({ ...record, at: own.at });
     }
     if (this.#justLost.length > 0) this.#lost.add(this.#justLost.splice(0));
-    for (const [callId, by, at] of this.#unreadEnds.splice(0)) {
-      const end = this.#answered.end(callHash(callId), by, at);
+    for (const [callId, bye] of this.#unreadEnds.splice(0)) {
+      const end = this.#answered.end(callHash(callId), bye);
       if (end) this.#writer.add('ends', end);
     }
   }

@@ -9,10 +9,19 @@ import { BoundedMap } from './bounded-map.ts';
 /** A call whose BYE never passes is forgotten once so many others are in progress. */
 const REMEMBERED = 20_000;
 
+export interface Bye {
+  readonly by: Party;
+  /** UTC. */
+  readonly at: number;
+  /** The address and port that answered in its dialog, where that is known. */
+  readonly callee: string | undefined;
+}
+
 interface InProgress {
   readonly at: number;
   readonly answeredAt: number;
   readonly target: string;
+  readonly address: string | null;
   /** Runs while its end could still count as a drop. */
   young?: Timer | undefined;
 }
@@ -37,15 +46,18 @@ export class AnsweredCalls {
   remember({ at, callHash, attempts, endedBy }: CallRecord): InProgress | undefined {
     const answer = attempts.find(({ outcome }) => outcome === 'answered');
     if (!answer || endedBy !== null) return undefined;
-    const call = { at, answeredAt: answer.at + answer.durationMs, target: answer.target, young: undefined };
+    const { target, address } = answer;
+    const call = { at, answeredAt: answer.at + answer.durationMs, target, address, young: undefined };
     this.#calls.set(callHash, call);
     return call;
   }
 
   /** Returns what its record lacks, if the call is known. */
-  end(callHash: string, endedBy: Party, endedAt: number): CallEnd | undefined {
-    const call = this.#calls.take(callHash);
-    if (!call) return undefined;
+  end(callHash: string, { by: endedBy, at: endedAt, callee }: Bye): CallEnd | undefined {
+    const call = this.#calls.get(callHash);
+    // A second target that picked up late is hung up on, while the call goes on (RFC 3261 13.2.2.4).
+    if (!call || (callee !== undefined && callee !== call.address?.toLowerCase())) return undefined;
+    this.#calls.take(callHash);
     const durationMs = Math.max(0, Math.round(endedAt - call.answeredAt));
     if (call.young) {
       call.young.cancel();

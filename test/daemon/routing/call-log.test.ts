@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { mergedCallCounts } from '../../../daemon/reports/merged.ts';
 import { turnedAway } from '../../../daemon/routing/calls/sources.ts';
 import { parse } from '../../../daemon/sip/message.ts';
@@ -235,4 +235,30 @@ test('the sources of mirrored calls are bounded, and go with their records', asy
   rig.clock.step(3_600_000);
   await rig.to(4);
   expect(select(rig.db, selectSources())).toEqual(['192.0.2.9']);
+});
+
+test('the BYE for a target that picked up second does not end the call', async () => {
+  const rig = await threeCities().start();
+  takesCalls(rig.koeln);
+  const call = await ring(rig);
+  await rig.to(12);
+  rig.koeln.requests('INVITE')[0].reply(200, [`Contact: <${rig.koeln.uri}>`]);
+  await rig.to(13);
+  const second = call.responses().at(-1);
+  const dialog = ['From', 'To', 'Call-ID'].map((name) => `${name}: ${second.get(name)}`);
+  const route = `Route: ${second.get('Record-Route')}`;
+  rig.caller.send(PROXY, rig.caller.request('BYE', rig.koeln.uri, [...dialog, route, 'CSeq: 2 BYE']));
+  await rig.to(70);
+  await call.send('BYE');
+  expect([rig.koeln, rig.bonn].map((party) => party.requests('BYE').length)).toEqual([1, 1]);
+  expect(stored(rig)).toMatchObject([{ answeredBy: 'bonn', durationMs: 60_000 }]);
+});
+
+test('calls-lost counts each call, however many are lost at once', async () => {
+  const rig = await threeCities().start();
+  const set = vi.spyOn(rig.alarmSink, 'set');
+  for (let n = 0; n < 40; n++) rig.caller.dial(PROXY, KOELN, ['Max-Forwards: 0']);
+  await rig.to(1);
+  const texts = set.mock.calls.filter(([{ alarm }]) => alarm === 'calls-lost').map(([, text]) => text);
+  expect(texts.at(-1)).toMatch(/^40 emergency calls for koeln reached nobody/);
 });

@@ -125,3 +125,15 @@ test.for([
 test.for(['sip:', 'sip:h:0', 'sip:h:65536', 'sip:[1]', 'http://h', 'sip:a b'])('%s is no SIP URI', (text) => {
   expect(parseUri(text)).toBeUndefined();
 });
+
+test('a tag is the parameter of its address, however that is written', () => {
+  const pieces = fc.constantFrom('<sip:a@b>', '<', '>', '"', '"A;tag=x" ', '\\', ';tag=1', ';TAG=2', ';tag=', ';x', ' ');
+  fc.assert(
+    fc.property(fc.array(pieces, { maxLength: 5 }), (chosen) => {
+      const message = parse(Buffer.from(`BYE sip:a SIP/2.0\r\nTo: ${chosen.join('')}\r\n\r\n`));
+      const expected = parseAddress(headerValue(message, 'to')).params.get('tag') || undefined;
+      expect(tagOf(message, 'to')).toBe(expected);
+    }),
+    { numRuns: 3000 },
+  );
+});

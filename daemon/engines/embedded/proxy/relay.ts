@@ -6,6 +6,7 @@ import { headerValue, serialize, type Request, type Response } from '../../../si
 import { refusal, responseTo, type Answer } from '../../../sip/responses.ts';
 import { newBranch } from '../../../sip/token.ts';
 import { viaFor, type Incoming } from '../../../sip/transactions.ts';
+import { hostPort } from '../../../sip/uri.ts';
 import type { ProxyContext } from './context.ts';
 import { contactOf } from './dialog-hops.ts';
 import { otherParty, type InDialog } from './dialog-route.ts';
@@ -39,9 +40,7 @@ export function relayAck(context: ProxyContext, { request }: Incoming, dialog: I
 export function relay(context: ProxyContext, incoming: Incoming, dialog: InDialog): void {
   const { env, sip, dialogHops } = context;
   const { request } = incoming;
-  if (request.method === 'BYE') {
-    context.calls.ended(headerValue(request, 'call-id') ?? '', dialog.from === 'caller' ? 'caller' : 'answering-point');
-  }
+  if (request.method === 'BYE') noteBye(context, request, dialog);
   // New calls must not use up the room of those in progress.
   const transaction = incoming.begin(() => true);
   if (!transaction) return incoming.reply(refusal(500, 'too many transactions'));
@@ -96,6 +95,12 @@ export function relay(context: ProxyContext, incoming: Incoming, dialog: InDialo
       unanswered,
     });
   });
+}
+
+function noteBye({ calls, env }: ProxyContext, request: Request, { from, sender, receiver }: InDialog): void {
+  const { address, port } = from === 'caller' ? receiver : sender;
+  const by = from === 'caller' ? 'caller' : 'answering-point';
+  calls.ended(headerValue(request, 'call-id') ?? '', by, env.clock.utc(), hostPort(address, port));
 }
 
 function outgoing(request: Request, { uri, headers }: InDialog, flow: Flow, branch: string): Request {
