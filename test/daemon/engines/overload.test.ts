@@ -73,6 +73,15 @@ describe.each([
     expect(statusesOf(rig, later).at(-1)).toBe(success);
   });
 
+  test('keeps no call waiting for much over a second of an overload, and each gets one answer', async () => {
+    const { rig, invites } = await busy(26);
+    const finals = invites.map((invite) => new Set(statusesOf(rig, invite).filter((status) => status > 100)));
+    expect(finals.slice(0, 14 * 32).filter(({ size }) => size !== 1)).toEqual([]);
+    expect(statusesOf(rig, invites[300]).slice(0, 2)).toEqual([100, 503]);
+    await catchUp();
+    expect(rig.records.length).toBe(invites.length);
+  });
+
   test('carries a priority call meanwhile, ahead of those that wait', async () => {
     const { rig, invites } = await busy(18);
     const priority = rig.caller.dial(listener, KOELN, ['Resource-Priority: ets.0']);
