@@ -10,6 +10,7 @@ import {
   ALARM_SEVERITIES,
   conditionKey,
   type AlarmDetails,
+  type AlarmName,
   type Condition,
   type OpenAlarm,
   type Severity,
@@ -92,9 +93,13 @@ export class Alarms {
     }
   }
 
-  /** Clears the alarms of conditions that nobody watches any more: at once, flapping or not. */
-  clearWhere(gone: (condition: Required<Condition>) => boolean): void {
-    for (const slot of [...this.#byId.values()]) if (gone(slot.alarm)) this.#clear(slot);
+  /**
+   * Clears the alarms of conditions that nobody watches any more: at once, flapping or not. `among` names all that
+   * `gone` can be true of, which spares a look at tens of thousands.
+   */
+  clearWhere(gone: (condition: Required<Condition>) => boolean, among?: readonly AlarmName[]): void {
+    const slots = among?.flatMap((name) => [...this.#byCondition.named(name)]) ?? [...this.#byId.values()];
+    for (const slot of slots) if (gone(slot.alarm)) this.#clear(slot);
   }
 
   /** The open alarms, oldest first. */

@@ -67,6 +67,7 @@ export class CertificateWatch {
     const alarm = 'certificate-expiring';
     this.#alarms.clearWhere(
       (open) => open.alarm === alarm && open.subject?.startsWith(this.#prefix) === true && !expiries.has(open.subject),
+      [alarm],
     );
     for (const [subject, { validTo, text }] of expiries) {
       this.#alarms.set({ alarm, subject }, validTo - clock.utc() <= config().alarms.certificateWarning ? text : null);

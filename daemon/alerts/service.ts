@@ -45,6 +45,7 @@ export function startAlerts(env: Env, { alarms, incidents, fleet, control }: Ale
       ({ alarm, subject }) =>
         (alarm === 'receiver-failing' && !alerts.some(({ name }) => name === subject)) ||
         (alarm === 'notices-failing' && !notices),
+      ['receiver-failing', 'notices-failing'],
     );
     void certificates.watch(configuredCertificates(env.config()));
   }

@@ -92,7 +92,7 @@ export function startReports(
     const began = clock.now();
     const found = env.config().connections.length > 0 ? await run('reviewAllowances') : undefined;
     const present = found?.alarms.filter(({ connection }) => fleet.connection(connection ?? '')) ?? [];
-    replaceAlarms(alarms, present, (alarm) => alarm.startsWith('allowance-'));
+    replaceAlarms(alarms, present, ['allowance-50', 'allowance-80', 'allowance-100']);
     // Half of it, as an outage is dated back to its first miss.
     next.until = began + Math.min(HOUR_MS, ((found?.marginSeconds ?? 0) * 1000) / 2);
   }
@@ -113,8 +113,8 @@ export function startReports(
     replaceAlarms(
       alarms,
       [...raised, ...annualDueAlarms(localTime(clock.utc(), env.config().timeZone), archived)],
-      (alarm, subject) =>
-        alarm === 'report-due' || (alarm === 'report-failing' && subject !== 'allowances' && subject !== 'records'),
+      ['report-due', 'report-failing'],
+      (subject) => subject !== 'allowances' && subject !== 'records',
     );
     if (again) return 5 * SOON_MS;
     return raised.some(({ alarm }) => alarm === 'report-failing') ? RETRY_MS : Infinity;
@@ -186,14 +186,15 @@ export function startReports(
   };
 }
 
-/** Of the alarms that are `ours`, leaves exactly those that are `raised`. */
+/** Of the alarms with these `names` that are `ours`, leaves exactly those that are `raised`. */
 function replaceAlarms(
   alarms: Alarms,
   raised: readonly Raised[],
-  ours: (alarm: AlarmName, subject: string | null) => boolean,
+  names: readonly AlarmName[],
+  ours: (subject: string | null) => boolean = () => true,
 ): void {
   const key = ({ alarm, connection, subject }: Omit<Raised, 'text'>): string => [alarm, connection, subject].join();
   const keys = new Set(raised.map(key));
-  alarms.clearWhere((open) => ours(open.alarm, open.subject) && !keys.has(key(open)));
+  alarms.clearWhere((open) => names.includes(open.alarm) && ours(open.subject) && !keys.has(key(open)), names);
   for (const { text, ...condition } of raised) alarms.set(condition, text);
 }

@@ -50,7 +50,7 @@ export class ClientTransaction {
   readonly #timers: TransactionTimers;
   #user: ClientUser;
   #state: State = 'calling';
-  /** Dropped with the final response, as the transaction lingers long after. */
+  /** Only an INVITE is needed again. It is dropped with the final response, as the transaction lingers long after. */
   #request: Request | undefined;
   #ack: Buffer | undefined;
   /** Set once it is cancelled. */
@@ -72,7 +72,7 @@ export class ClientTransaction {
     this.#home = home;
     this.#branch = branch;
     this.#method = request.method;
-    this.#request = request;
+    this.#request = this.#invite ? request : undefined;
     this.#timers = timers;
     this.#user = user;
 

@@ -81,7 +81,10 @@ export class Traffic implements Service {
     this.#subjects = seesCalls(config) ? subjectsOf(config, sip.trunks) : [];
     this.#trunkOf = trunkFinder(sip.trunks);
     this.#watch = new TrafficWatch(timeZone, this.#subjects, this.#watch);
-    this.#parts.alarms.clearWhere((open) => open.alarm === 'traffic-missing' && !this.#watch.has(subjectOf(open)));
+    this.#parts.alarms.clearWhere(
+      (open) => open.alarm === 'traffic-missing' && !this.#watch.has(subjectOf(open)),
+      ['traffic-missing'],
+    );
     if (this.#learnt) this.#watch.learnt(this.#learnt.baselines, this.#learnt.holidays);
     const order = JSON.stringify([seesCalls(config), timeZone, sip.trunks]);
     if (order !== this.#order) void this.#learn();

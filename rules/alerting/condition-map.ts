@@ -13,6 +13,10 @@ export class ConditionMap<Value> {
     return this.#byAlarm.get(condition.alarm)?.get(whose(condition));
   }
 
+  named(alarm: AlarmName): Iterable<Value> {
+    return this.#byAlarm.get(alarm)?.values() ?? [];
+  }
+
   set(condition: Condition, value: Value): void {
     const values = this.#byAlarm.get(condition.alarm) ?? new Map<string, Value>();
     this.#byAlarm.set(condition.alarm, values.set(whose(condition), value));

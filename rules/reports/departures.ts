@@ -18,8 +18,12 @@ export interface Method {
 }
 
 export function departuresOf(connections: readonly { readonly id: string; readonly timings: Timings }[]): Departure[] {
-  return (Object.keys(TIMING_CLAUSES) as (keyof Timings)[]).flatMap((timing) => {
+  // Thousands share a few objects, and mostly agree.
+  const distinct = [...new Set(connections.map(({ timings }) => timings))];
+  return (Object.keys(TIMING_CLAUSES) as (keyof Timings)[]).flatMap((timing): Departure[] => {
     const standard = N6_TIMINGS[timing];
+    const [first = standard, ...others] = new Set(distinct.map((timings) => timings[timing]));
+    if (others.length === 0) return first === standard ? [] : [{ timing, value: first, standard, connections: null }];
     const byValue = new Map<number, string[]>();
     for (const { id, timings } of connections) {
       const value = timings[timing];

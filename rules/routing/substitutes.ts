@@ -23,6 +23,8 @@ export interface Chains {
   connection(id: string): Routable | undefined;
   /** Whoever has them must drop those that lead past a connection when it enters their grade. One that leaves it spoils none. */
   readonly shortcuts?: Shortcuts;
+  /** True only if no connection at all has the grade, which spares a walk round a ring. */
+  lacks?(grade: Grade): boolean;
 }
 
 /** A walk of up to so many steps is not worth remembering, so a long one leaves a shortcut only so often. */
@@ -31,6 +33,11 @@ const SHORT_WALK = 16;
 export function gradeOf(connection: Routable): Grade {
   if (connection.fault) return connection.answering ? 'answering' : 'dead';
   return connection.requested ? 'requested' : 'usable';
+}
+
+/** Whether one answers is slow to find out, and does not matter to most walks. */
+function hasGrade(connection: Routable, grade: Grade): boolean {
+  return connection.fault === (grade === 'answering' || grade === 'dead') && gradeOf(connection) === grade;
 }
 
 /** Up to `most` connections of one grade, from `addressed` on, each once: mutual substitutes are normal. */
@@ -56,9 +63,9 @@ export function along(
 function firstOf(chains: Chains, grade: Grade, from: string | undefined): string | null {
   let id = from;
   for (let steps = 0; id !== undefined; steps++) {
-    if (steps === SHORT_WALK) return firstAfterLongWalk(chains, grade, id);
+    if (steps === SHORT_WALK) return chains.lacks?.(grade) ? null : firstAfterLongWalk(chains, grade, id);
     const connection = chains.connection(id);
-    if (connection && gradeOf(connection) === grade) return id;
+    if (connection && hasGrade(connection, grade)) return id;
     id = connection?.substitute;
     if (id === from) break;
   }
@@ -72,7 +79,7 @@ function firstAfterLongWalk(chains: Chains, grade: Grade, from: string): string 
   let id: string | null = from;
   for (let steps = 0; id !== null; steps++) {
     const connection = chains.connection(id);
-    if (connection && gradeOf(connection) === grade) break;
+    if (connection && hasGrade(connection, grade)) break;
     const shortcut = known.get(id);
     if (shortcut !== undefined || steps % SHORT_WALK === 0) {
       // A walk that meets its own mark has gone round a ring.

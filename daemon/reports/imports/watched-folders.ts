@@ -51,6 +51,7 @@ export class WatchedFolders {
     );
     this.#alarms.clearWhere(
       ({ alarm, subject }) => alarm === 'import-failing' && !watched.some(({ name }) => name === subject),
+      ['import-failing'],
     );
     let listing = 0;
     for (const { name, watch } of watched) {

@@ -190,7 +190,10 @@ export class Addressing {
     if (!locator) this.#known.clear();
     this.#chooses = choosesConnections(this.#env.config());
     const subjects = locator ? [MAPS.subject, STRANGER, ...locator.servers.map(({ subject }) => subject)] : [];
-    this.#needs.alarms.clearWhere(({ alarm, subject }) => alarm === MAPS.alarm && !subjects.includes(subject ?? ''));
+    this.#needs.alarms.clearWhere(
+      ({ alarm, subject }) => alarm === MAPS.alarm && !subjects.includes(subject ?? ''),
+      [MAPS.alarm],
+    );
     if (old) this.#env.clock.after(old.patience, () => old.servers.forEach((server) => server.close()));
   }
 }

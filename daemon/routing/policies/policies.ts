@@ -143,7 +143,10 @@ export class Policies {
       if (problem !== undefined) problems.set(describePolicy(policy), problem);
     }
     this.#problems = new Map();
-    this.#alarms.clearWhere(({ alarm, subject }) => alarm === 'policy-failing' && !problems.has(subject ?? ''));
+    this.#alarms.clearWhere(
+      ({ alarm, subject }) => alarm === 'policy-failing' && !problems.has(subject ?? ''),
+      ['policy-failing'],
+    );
     for (const [subject, problem] of problems) this.#fail(subject, problem);
     if (policies.length === 0) return;
     // The first look at a time zone or a name is slow, and no call should be the one to take it.
