@@ -58,12 +58,13 @@ describe.each([
 
   test('refuses what is beyond its rate at once, records it, and raises calls-lost', async () => {
     const { rig, invites } = await busy(18);
-    const refusal = rig.caller.received.findLast(({ status }) => status === 503);
-    expect([refusal.get('Call-ID'), refusal.get('Retry-After')]).toEqual([invites.at(-1).get('Call-ID'), undefined]);
-    const refused = rig.caller.received.filter(({ status }) => status === 503).length;
+    const refusals = () => rig.caller.received.filter(({ status }) => status === 503);
+    expect(statusesOf(rig, invites.at(-1))).toEqual([503]);
+    expect(refusals().filter((each) => each.get('Retry-After') !== undefined)).toEqual([]);
     rig.caller.send(listener, invites.at(-1).bytes);
     await catchUp();
     const lost = rig.records.filter(({ fate }) => fate === 'lost');
+    const refused = new Set(refusals().map((each) => each.get('Call-ID'))).size;
     expect([lost.length, rig.records.length]).toEqual([refused, invites.length]);
     expect(lost[0]).toMatchObject({ role, addressed: 'koeln', reason: 'overload', status: 503, location: null });
     expect([...rig.alarms.keys()]).toEqual(['calls-lost koeln']);

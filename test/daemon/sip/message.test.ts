@@ -127,7 +127,19 @@ test.for(['sip:', 'sip:h:0', 'sip:h:65536', 'sip:[1]', 'http://h', 'sip:a b'])('
 });
 
 test('a tag is the parameter of its address, however that is written', () => {
-  const pieces = fc.constantFrom('<sip:a@b>', '<', '>', '"', '"A;tag=x" ', '\\', ';tag=1', ';TAG=2', ';tag=', ';x', ' ');
+  const pieces = fc.constantFrom(
+    '<sip:a@b>',
+    '<',
+    '>',
+    '"',
+    '"A;tag=x" ',
+    '\\',
+    ';tag=1',
+    ';TAG=2',
+    ';tag=',
+    ';x',
+    ' ',
+  );
   fc.assert(
     fc.property(fc.array(pieces, { maxLength: 5 }), (chosen) => {
       const message = parse(Buffer.from(`BYE sip:a SIP/2.0\r\nTo: ${chosen.join('')}\r\n\r\n`));

@@ -338,7 +338,9 @@ test('priority is category 14 in an ISUP body, or a namespace of Resource-Priori
   const isup = (category: number) =>
     priority([MULTIPART], multipart(['application/ISUP;version=itu-t92+', iam(category)]));
   expect([isup(14), isup(10), priority(['c: application/isup'], iam(14))]).toEqual([true, false, true]);
-  const nested = multipart(['application/isup', iam(14)]).toString('latin1').replaceAll('--b1', '--b2');
+  const nested = multipart(['application/isup', iam(14)])
+    .toString('latin1')
+    .replaceAll('--b1', '--b2');
   const encoded = 'multipart/mixed;boundary=b2\r\nContent-Transfer-Encoding: base64';
   expect(priority([MULTIPART], multipart([encoded, btoa(nested)]))).toBe(true);
   const values = ['esnet.1, WPS.3', 'ets.0', 'esnet.1', 'etsx.0'];
