@@ -48,7 +48,10 @@ export class ClusterAlarms {
       if (now - since < ABSENCE_MS) continue;
       alarms.set({ alarm: 'node-lost', subject }, `node ${subject} has stopped, or is cut off from etcd`);
     }
-    alarms.clearWhere(({ alarm, subject }) => alarm === 'node-lost' && !this.#absentSince.has(subject ?? ''));
+    alarms.clearWhere(
+      ({ alarm, subject }) => alarm === 'node-lost' && !this.#absentSince.has(subject ?? ''),
+      ['node-lost'],
+    );
   }
 
   /** Takes all the dissents that there are now. */
@@ -70,6 +73,9 @@ export class ClusterAlarms {
     }
     if (before.size === 0 && !this.#unreviewed) return;
     this.#unreviewed = false;
-    alarms.clearWhere((open) => open.alarm === 'nodes-disagree' && !this.#dissentSince.has(keyOf(open)));
+    alarms.clearWhere(
+      (open) => open.alarm === 'nodes-disagree' && !this.#dissentSince.has(keyOf(open)),
+      ['nodes-disagree'],
+    );
   }
 }

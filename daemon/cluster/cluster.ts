@@ -1,4 +1,5 @@
 // A cluster as the rest of the daemon sees it.
+import type { TrafficRow } from '../../state/traffic.ts';
 import type { PagingCluster } from '../alerts/incidents/shared-paging.ts';
 import type { ArchiveCluster } from '../reports/service.ts';
 import type { SwitchCluster } from '../switches/driver.ts';
@@ -14,7 +15,9 @@ export interface Cluster extends SwitchCluster, ArchiveCluster, PagingCluster {
   readonly term: Term;
   /** We have the records of every node that is present. */
   readonly caughtUp: boolean;
-  /** Hears when `role` or `caughtUp` changes, when another node's imports do, and when a node comes back. Returns the way to stop. */
+  /** Told of each recent call of another node, as its record arrives. */
+  onCall: ((call: TrafficRow) => void) | undefined;
+  /** Hears when `role` or another node's imports change, when we have caught up, and when a node comes back. Returns the way to stop. */
   follow(follower: (change: 'role' | 'records' | 'return') => void): () => void;
   status(): { readonly cluster: ClusterStatus };
   /** Resolves soon, to whether all that was decided here so far is in etcd. */

@@ -1,6 +1,7 @@
 // What the decision store and each kind of decision know of one another.
 import type { Decision } from '../../rules/cluster/decisions.ts';
 import type { JournalEvent } from '../../rules/monitoring/changes.ts';
+import type { Env } from '../journal/env.ts';
 
 /** The decisions that this node holds. */
 export interface Held {
@@ -26,4 +27,9 @@ export interface DecisionKind {
   review?(decision: Decision): void;
   /** Hears of every event. */
   follow?(event: JournalEvent): void;
+}
+
+/** Puts another node's event into our journal. */
+export function recordAdopted({ journal }: Env, { event, node }: Decision): void {
+  journal.record<Record<string, object>>({ ...event, detail: { ...event.detail, decidedOn: node } });
 }

@@ -16,7 +16,7 @@ import type { CallLog } from '../routing/call-log.ts';
 import type { DeclarationEvent } from '../routing/policies/declarations.ts';
 import type { Router } from '../routing/router.ts';
 import { acknowledgements } from './acknowledgements.ts';
-import type { DecisionKind, Held } from './decision-kind.ts';
+import { recordAdopted, type DecisionKind, type Held } from './decision-kind.ts';
 import { maintenanceWindows } from './maintenance.ts';
 import { testCalls } from './test-calls.ts';
 import { placeExpiry } from './token-expiry.ts';
@@ -48,11 +48,6 @@ export function decisionKinds(
     notes(env),
     archive(env),
   ];
-}
-
-/** Puts another node's event into our journal. */
-function record({ journal }: Env, { event, node }: Decision): void {
-  journal.record<Record<string, object>>({ ...event, detail: { ...event.detail, decidedOn: node } });
 }
 
 /** An end without an author is no decision: each node ends what has run out by itself. */
@@ -121,7 +116,7 @@ function policies(env: Env, router: Router): DecisionKind {
     },
     adopt(decision) {
       stored.adopt(decision.event.detail as PolicyName, decision.state as PolicyRow | null);
-      record(env, decision);
+      recordAdopted(env, decision);
     },
   };
 }
@@ -148,7 +143,7 @@ function tokens(env: Env, held: Held): DecisionKind {
     adopt(decision) {
       const token = decision.state as Token | null;
       env.store.write(deleteToken(folded(decision.event.detail)), ...(token ? [insertToken(token)] : []));
-      record(env, decision);
+      recordAdopted(env, decision);
     },
   };
 }
@@ -158,7 +153,7 @@ function notes(env: Env): DecisionKind {
     kinds: ['outage-note', 'tdm-note', 'location-note', 'incident-note'],
     keyOf: noteKey,
     adopt(decision, before) {
-      if (!before) record(env, decision);
+      if (!before) recordAdopted(env, decision);
     },
   };
 }
@@ -175,6 +170,6 @@ function archive(env: Env): DecisionKind {
     kinds: ['report-archived'],
     keyOf: (event) => decisionOf(event).key,
     shape: ({ event, node }) => decisionOf(event, node),
-    adopt: (decision) => record(env, decision),
+    adopt: (decision) => recordAdopted(env, decision),
   };
 }

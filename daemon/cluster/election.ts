@@ -1,5 +1,6 @@
 // This node's presence in etcd, and its bid to lead. Both hang on one lease.
-import { parseEntry, type Entry, type Etcd, type Guard } from './etcd.ts';
+import { parseEntry, type Entry, type Guard } from './entries.ts';
+import type { Etcd } from './etcd.ts';
 import { endTerm, extendTerm, moment, type Moment, type Term } from '../runtime/term.ts';
 
 export const LEASE_MS = 5000;

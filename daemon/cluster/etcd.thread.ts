@@ -6,10 +6,11 @@ import { messageOf } from '../../rules/failure.ts';
 import { Contact } from './contact.ts';
 import { Election } from './election.ts';
 import { Etcd } from './etcd.ts';
+import { EtcdRelay, type EtcdReply } from './etcd-relay.ts';
 import { Exchange, HEAD } from './exchange.ts';
 import type { News, Order, ClusterSnapshot, Question, Setup } from './messages.ts';
 import { Pages } from './pages.ts';
-import type { ReplicationState, Rounds } from './replication.thread.ts';
+import type { ReplicationNews, ReplicationState, Rounds } from './replication.thread.ts';
 import { inTerm } from '../runtime/term.ts';
 import { serveThread, startThread } from '../runtime/thread.ts';
 import { Views } from './views.ts';
@@ -30,17 +31,23 @@ function serveEtcd(setup: Setup, tell: (news: News) => void): (order: Order) => 
   const views = new Views(config.node);
   const pages = new Pages(config.node);
   let replication: ReplicationState = {
+    kind: 'state',
     until: new Map(),
     caughtUp: new Set(),
     importsChanged: 0,
     problem: null,
     done: false,
   };
-  const replicationThread = startThread<Rounds, ReplicationState>(
+  const relay = new EtcdRelay((endpoint) => new Etcd(config, endpoint));
+  const replicationThread = startThread<Rounds | EtcdReply, ReplicationNews>(
     new URL('./replication.thread.js', import.meta.url),
     setup,
     {
-      onMessage: (state) => (replication = state),
+      onMessage(news) {
+        if (news.kind === 'state') replication = news;
+        else if (news.kind === 'calls') tell(news);
+        else void relay.answer(news, working).then((reply) => replicationThread.send(reply));
+      },
       // Losing the replication thread ends this thread too, which the daemon then starts again.
       onLost(problem, error) {
         throw error ?? new Error(problem);
@@ -88,6 +95,7 @@ function serveEtcd(setup: Setup, tell: (news: News) => void): (order: Order) => 
       working = undefined;
       sendRounds();
       etcd?.close();
+      relay.hangUp();
       await sleep(contact.problem ? POLL_MS : POLL_MS / 4);
     }
   }
@@ -158,7 +166,7 @@ function serveEtcd(setup: Setup, tell: (news: News) => void): (order: Order) => 
   let roundsGiven = '';
   function sendRounds(): void {
     const { lease, members, present } = election;
-    const rounds: Rounds = { endpoint: lease && working, members, present, last: left };
+    const rounds: Rounds = { kind: 'rounds', endpoint: lease && working, members, present, last: left };
     if (JSON.stringify(rounds) !== roundsGiven) replicationThread.send(rounds);
     roundsGiven = JSON.stringify(rounds);
   }

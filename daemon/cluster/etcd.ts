@@ -6,38 +6,14 @@ import { ConnectionPool } from 'etcd3/lib/connection-pool.js';
 import { isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
 import tls, { type ConnectionOptions } from 'node:tls';
-import { gunzipSync } from 'node:zlib';
 import { messageOf } from '../../rules/failure.ts';
 import type { ClusterConfig } from '../config/cluster.ts';
-
-/** Keys are without the configured prefix. */
-export interface Entry {
-  readonly key: string;
-  readonly value: Buffer;
-  /** The revision of its last change. */
-  readonly revision: number;
-  readonly lease: string;
-}
-
-export interface Listing {
-  readonly revision: number;
-  readonly entries: Entry[];
-}
-
-export type Change =
-  | { readonly put: string; readonly value: string | Buffer; readonly lease?: string }
-  | { readonly remove: string }
-  | { readonly removeAll: string };
-
-/** Holds if the key was last changed in this revision; with 0, if there is no such key. */
-export type Guard = readonly [key: string, revision: number];
+import { LONG_TIMEOUT_MS, type Change, type Entry, type Guard, type Listing } from './entries.ts';
 
 type Service = 'KV' | 'Lease' | 'Auth';
 type Method = (...args: unknown[]) => unknown;
 
 const TIMEOUT_MS = 2000;
-/** For signing in, which etcd makes slow on purpose, and for large values. */
-export const LONG_TIMEOUT_MS = 10_000;
 const STALE_TOKEN = /invalid auth token|revision of auth store is old|revision in header is old/;
 
 const CHANNEL = {
@@ -47,7 +23,7 @@ const CHANNEL = {
 };
 
 // gRPC gives an address as the server's name, which RFC 6066 section 3 forbids and Node 25 refuses, and it has no
-// option to leave the name out. The certificate is then checked against `host`. Only etcd's threads load this.
+// option to leave the name out. The certificate is then checked against `host`. Only etcd's thread loads this.
 const connect = tls.connect as Method;
 tls.connect = ((options: ConnectionOptions, ...rest: unknown[]) =>
   connect(
@@ -209,22 +185,4 @@ function explained(message: string, timeout: number): string {
     .trim();
   const advice = ADVICE.find(([pattern]) => pattern.test(cause))?.[1];
   return advice === undefined ? cause : `${cause}; ${advice}`;
-}
-
-/** Undefined for what we did not write: one stray key must not stop the exchange. */
-export function parseEntry(entry: Entry | undefined): unknown {
-  try {
-    return entry && JSON.parse(entry.value.toString());
-  } catch {
-    return undefined;
-  }
-}
-
-/** The same for a value that is compressed. */
-export function unpackEntry(entry: Entry): unknown {
-  try {
-    return parseEntry({ ...entry, value: gunzipSync(entry.value) });
-  } catch {
-    return undefined;
-  }
 }

@@ -1,6 +1,7 @@
 // Keeps etcd and this node each at the later of their decisions. Neither is trusted to have kept anything.
 import { isLater, MAX_DECISION_BYTES, type Decision } from '../../rules/cluster/decisions.ts';
-import { LONG_TIMEOUT_MS, parseEntry, type Entry, type Etcd, type Guard } from './etcd.ts';
+import { LONG_TIMEOUT_MS, parseEntry, type Entry, type Guard } from './entries.ts';
+import type { Etcd } from './etcd.ts';
 
 const DECISIONS = 'decisions/';
 /** Changes with every decision, so that one small read tells whether there is news. */

@@ -45,6 +45,7 @@ export class Member implements Cluster, Service {
   readonly term = newTerm();
   role: Role = 'follower';
   caughtUp = false;
+  onCall: Cluster['onCall'];
 
   readonly #env: Env;
   readonly #fleet: Fleet;
@@ -61,9 +62,10 @@ export class Member implements Cluster, Service {
 
   constructor(
     env: Env,
-    { alarms, fleet, requests, maintenance, router, calls }: DecisionTargets,
+    targets: DecisionTargets,
     config: ClusterConfig,
   ) {
+    const { alarms, fleet } = targets;
     this.node = config.node;
     this.#env = env;
     this.#fleet = fleet;
@@ -72,7 +74,7 @@ export class Member implements Cluster, Service {
     this.#decisions = new DecisionStore(
       env,
       config.node,
-      (held) => decisionKinds(env, { alarms, fleet, requests, maintenance, router, calls }, held),
+      (held) => decisionKinds(env, targets, held),
       (decisions) => this.#link.order({ kind: 'offer', decisions }),
     );
     this.#setup = this.#setupFor(config);
@@ -189,6 +191,7 @@ export class Member implements Cluster, Service {
       clock,
       (news) => {
         if (news.kind === 'heard') this.#decisions.hear(news.decisions);
+        else if (news.kind === 'calls') news.calls.forEach((call) => this.onCall?.(call));
         else if (news.kind === 'snapshot') this.#take(news.snapshot);
         else {
           this.#alarms.dissents(news.dissents);
@@ -237,8 +240,8 @@ export class Member implements Cluster, Service {
     const wasAway = (node: string): boolean => before.peers.some((peer) => peer.node === node && !peer.present);
     if (peers.some(({ node, present }) => present && wasAway(node))) tell('return');
     const caughtUp = problem === null && peers.every((peer) => !peer.present || peer.caughtUp);
-    if (caughtUp === this.caughtUp && snapshot.importsChanged === before.importsChanged) return;
+    const more = (caughtUp && !this.caughtUp) || snapshot.importsChanged !== before.importsChanged;
     this.caughtUp = caughtUp;
-    tell('records');
+    if (more) tell('records');
   }
 }

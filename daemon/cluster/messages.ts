@@ -2,6 +2,7 @@
 import type { Dissent, Seen } from '../../rules/cluster/agreement.ts';
 import type { Decision } from '../../rules/cluster/decisions.ts';
 import type { Page, WantedPage } from '../../rules/cluster/paging.ts';
+import type { TrafficRow } from '../../state/traffic.ts';
 import type { ClusterConfig } from '../config/cluster.ts';
 import type { Term } from '../runtime/term.ts';
 
@@ -51,7 +52,14 @@ export type Asked =
   | { readonly kind: 'pages'; readonly own: readonly Page[]; readonly wanted: readonly WantedPage[] };
 export type Question = Asked & { readonly id: number };
 
+/** Recent calls of another node, whose records have just arrived. */
+export interface OtherCalls {
+  readonly kind: 'calls';
+  readonly calls: readonly TrafficRow[];
+}
+
 export type News =
+  | OtherCalls
   | { readonly kind: 'heard'; readonly decisions: readonly Decision[] }
   | { readonly kind: 'snapshot'; readonly snapshot: ClusterSnapshot }
   | { readonly kind: 'dissents'; readonly dissents: readonly Dissent[] }

@@ -1,7 +1,8 @@
 // Shows the other nodes which incidents we tell of, so that one cause pages once. What we show goes with our lease.
 import { gzipSync } from 'node:zlib';
 import { coveredBy, type Page, type WantedPage } from '../../rules/cluster/paging.ts';
-import { unpackEntry, type Etcd } from './etcd.ts';
+import { unpackEntry } from './entries.ts';
+import type { Etcd } from './etcd.ts';
 
 const PAGES = 'pages/';
 const NODES = `${PAGES}nodes/`;

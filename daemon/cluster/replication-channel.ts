@@ -6,7 +6,9 @@ import { openCopy, readCopiedUntil, type CopyName } from '../../state/cluster/co
 import { packBatch, readPosition, samePosition, START, unpackBatch } from '../../state/cluster/record-batches.ts';
 import type { RecordBatch, Position } from '../../state/cluster/record-batches.ts';
 import { withSmallCache, type Database } from '../../state/storage/database.ts';
-import { LONG_TIMEOUT_MS, parseEntry, unpackEntry, type Entry, type Etcd } from './etcd.ts';
+import { readLastCallId, readTrafficAfter, type TrafficRow } from '../../state/traffic.ts';
+import { LONG_TIMEOUT_MS, parseEntry, unpackEntry, type Entry } from './entries.ts';
+import type { EtcdKeys } from './etcd-relay.ts';
 
 const ROWS = 2000;
 const MOST_BYTES = 512 * 1024;
@@ -16,6 +18,8 @@ const LEAST_BYTES = 4096;
 /** A sender that is silent for this long, as one whose disk fails, is not waited for. */
 const QUIET_MS = 60_000;
 const BATCHES_AT_ONCE = 16;
+/** A copy that catches up brings old calls, which say nothing about the present. */
+const RECENT_MS = 10 * 60_000;
 
 /** The etcd keys of one node's replication channel. Other releases use them too, so their names stay. */
 export interface ReplicationChannel {
@@ -37,7 +41,7 @@ const nextIn = (entry: Entry | undefined): Partial<Next> => parseEntry(entry) ??
 
 /** Returns the batch, if the receiver asks for one and there is something to send and room for it. */
 export async function sendBatch(
-  etcd: Etcd,
+  etcd: EtcdKeys,
   channel: ReplicationChannel,
   db: Database,
 ): Promise<RecordBatch | undefined> {
@@ -67,6 +71,9 @@ function pack(db: Database, position: Position): { batch: RecordBatch; value: Bu
   }
 }
 
+/** Hears of another node's recent calls as they arrive. */
+export type CallsFollower = (calls: readonly TrafficRow[]) => void;
+
 /** The receiver's end, with the copy that it fills. */
 export class ChannelReceiver {
   /** The last batch left nothing to come, since we and the sender were last apart. */
@@ -77,11 +84,13 @@ export class ChannelReceiver {
 
   readonly #stateDir: string;
   readonly #channel: ReplicationChannel;
+  readonly #onCalls: CallsFollower | undefined;
   #name: CopyName;
   #copy: Database;
   #quietSince: number | undefined;
 
-  constructor(stateDir: string, name: CopyName, channel: ReplicationChannel) {
+  constructor(stateDir: string, name: CopyName, channel: ReplicationChannel, onCalls?: CallsFollower) {
+    this.#onCalls = onCalls;
     this.#stateDir = stateDir;
     this.#channel = channel;
     this.#name = name;
@@ -90,7 +99,7 @@ export class ChannelReceiver {
   }
 
   /** Returns whether there may be more to fetch. */
-  async fetch(etcd: Etcd): Promise<boolean> {
+  async fetch(etcd: EtcdKeys): Promise<boolean> {
     const channel = this.#channel;
     const next = await etcd.get(channel.next);
     const { entries } = await etcd.list(channel.batches, { limit: BATCHES_AT_ONCE, timeout: LONG_TIMEOUT_MS });
@@ -129,7 +138,10 @@ export class ChannelReceiver {
       if (!samePosition(batch.from, START)) return false;
       this.#startOver();
     }
+    const lastCall = readLastCallId(this.#copy);
     unpackBatch(this.#copy, batch);
+    const calls = readTrafficAfter(this.#copy, lastCall).filter(({ at }) => at > Date.now() - RECENT_MS);
+    if (calls.length > 0) this.#onCalls?.(calls);
     this.until = readCopiedUntil(this.#copy);
     if (batch.tables.imports ?? batch.tables.undone) this.importsChanged++;
     return true;

@@ -1,13 +1,14 @@
-// The thread that exchanges records. It is apart, with a session of its own, so that a year of them or a slow disk
-// holds up no decision and no lease.
+// The thread that exchanges records. It is apart, so that a year of them or a slow disk holds up no decision and no
+// lease.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../rules/failure.ts';
 import { serveThread } from '../runtime/thread.ts';
-import { Etcd } from './etcd.ts';
-import type { Setup } from './messages.ts';
+import { RelayedEtcd, type EtcdKeys, type EtcdReply, type EtcdRequest } from './etcd-relay.ts';
+import type { OtherCalls, Setup } from './messages.ts';
 import { Replication } from './replication.ts';
 
 export interface Rounds {
+  readonly kind: 'rounds';
   /** The member of etcd that works; undefined while none does, or we are not present in it. */
   readonly endpoint: string | undefined;
   readonly members: readonly string[];
@@ -17,6 +18,7 @@ export interface Rounds {
 }
 
 export interface ReplicationState {
+  readonly kind: 'state';
   readonly until: ReadonlyMap<string, number | null>;
   readonly caughtUp: ReadonlySet<string>;
   readonly importsChanged: number;
@@ -26,37 +28,34 @@ export interface ReplicationState {
   readonly done: boolean;
 }
 
+export type ReplicationNews = ReplicationState | EtcdRequest | OtherCalls;
+type Send = (news: ReplicationNews) => void;
+
 const ROUND_MS = 1000;
 const PRUNE_MS = 60_000;
 const PATIENCE_MS = 30_000;
 
-let rounds: Rounds = { endpoint: undefined, members: [], present: [], last: false };
+let rounds: Rounds = { kind: 'rounds', endpoint: undefined, members: [], present: [], last: false };
 let replication: Replication | undefined;
-let session: { readonly endpoint: string; readonly etcd: Etcd } | undefined;
+let lastEndpoint: string | undefined;
 let prunedAt = performance.now();
 let wake = (): void => undefined;
 
-await serveThread((setup: Setup, send: (state: ReplicationState) => void) => {
-  void replicate(setup, send);
-  return (given: Rounds) => {
+await serveThread((setup: Setup, send: Send) => {
+  const etcd = new RelayedEtcd(send);
+  void replicate(setup, etcd, send);
+  return (given: Rounds | EtcdReply) => {
+    if (given.kind === 'reply') return etcd.take(given);
     rounds = given;
     wake();
   };
 });
 
-function hangUp(): void {
-  session?.etcd.close();
-  session = undefined;
-  replication?.apart();
-}
-
 /** Returns whether there is more to do at once. */
-async function round(setup: Setup, { endpoint, members, present, last }: Rounds): Promise<boolean> {
-  replication ??= new Replication(setup);
-  if (session?.endpoint !== endpoint) hangUp();
+async function round(replication: Replication, etcd: EtcdKeys, { endpoint, members, present, last }: Rounds): Promise<boolean> {
+  if (endpoint !== lastEndpoint) replication.apart();
+  lastEndpoint = endpoint;
   if (endpoint === undefined) return false;
-  if (!session) await (session = { endpoint, etcd: new Etcd(setup.config, endpoint) }).etcd.signIn();
-  const { etcd } = session;
   let more = false;
   for (const node of members) {
     if (await replication.send(etcd, node, last || present.includes(node))) more = true;
@@ -70,23 +69,24 @@ async function round(setup: Setup, { endpoint, members, present, last }: Rounds)
   return more;
 }
 
-async function replicate(setup: Setup, send: (state: ReplicationState) => void): Promise<void> {
+async function replicate(setup: Setup, etcd: EtcdKeys, send: Send): Promise<void> {
   let failingSince: number | undefined;
   for (let done = false; !done;) {
     const current = rounds;
     let more = false;
     let problem: string | null = null;
     try {
-      more = await round(setup, current);
+      replication ??= new Replication(setup, (calls) => send({ kind: 'calls', calls }));
+      more = await round(replication, etcd, current);
       failingSince = undefined;
     } catch (error) {
-      hangUp();
+      replication?.apart();
       failingSince ??= performance.now();
       if (performance.now() - failingSince > PATIENCE_MS) problem = messageOf(error);
     }
     done = current.last;
     const { until = new Map<string, null>(), caughtUp = new Set<string>(), importsChanged = 0 } = replication ?? {};
-    send({ until, caughtUp, importsChanged, problem, done });
+    send({ kind: 'state', until, caughtUp, importsChanged, problem, done });
     if (more || rounds !== current) await sleep(10);
     else {
       await new Promise<void>((resolve) => {

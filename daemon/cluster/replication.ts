@@ -4,8 +4,8 @@ import { deleteCallsBefore } from '../../state/calls.ts';
 import { listCopies, openCopy, type CopyName } from '../../state/cluster/copies.ts';
 import { openAsItIs, type Database } from '../../state/storage/database.ts';
 import { execute } from '../../state/storage/statement.ts';
-import type { Etcd } from './etcd.ts';
-import { ChannelReceiver, channelAt, sendBatch } from './replication-channel.ts';
+import type { EtcdKeys } from './etcd-relay.ts';
+import { ChannelReceiver, channelAt, sendBatch, type CallsFollower } from './replication-channel.ts';
 import type { Setup } from './messages.ts';
 
 /** A node that is away gets fewer and larger batches. */
@@ -26,12 +26,14 @@ interface Arrivals {
 export class Replication {
   readonly #setup: Setup;
   readonly #node: string;
+  readonly #onCalls: CallsFollower | undefined;
   readonly #arrivals = new Map<string, Arrivals>();
   /** The copies that we give back, by the path of their channel. */
   readonly #earlier = new Map<string, Database>();
   readonly #sentAt = new Map<string, number>();
 
-  constructor(setup: Setup) {
+  constructor(setup: Setup, onCalls?: CallsFollower) {
+    this.#onCalls = onCalls;
     this.#setup = setup;
     this.#node = setup.config.node;
     for (const { node } of listCopies(setup.stateDir)) if (node !== this.#node) this.#from(node);
@@ -54,7 +56,7 @@ export class Replication {
   }
 
   /** Returns whether there is more to send. */
-  async send(etcd: Etcd, to: string, prompt: boolean): Promise<boolean> {
+  async send(etcd: EtcdKeys, to: string, prompt: boolean): Promise<boolean> {
     if (!prompt && performance.now() - (this.#sentAt.get(to) ?? -Infinity) < AWAY_MS) return false;
     const giving = await this.#giveBack(etcd, to);
     // Kept open from a time when the disk was read-only, it would bar the whole process from ever writing.
@@ -65,7 +67,7 @@ export class Replication {
   }
 
   /** Returns whether there may be more to fetch. */
-  async fetch(etcd: Etcd, from: string): Promise<boolean> {
+  async fetch(etcd: EtcdKeys, from: string): Promise<boolean> {
     const { its, ours } = this.#from(from);
     let more = await its.fetch(etcd);
     const path = earlierPathOf(this.#node, from);
@@ -97,7 +99,7 @@ export class Replication {
     }
   }
 
-  async #giveBack(etcd: Etcd, to: string): Promise<boolean> {
+  async #giveBack(etcd: EtcdKeys, to: string): Promise<boolean> {
     let more = false;
     for (const name of this.#copiesOf(to).slice(0, -1)) {
       const path = `${earlierPathOf(to, this.#node)}${name.generation}/`;
@@ -117,7 +119,7 @@ export class Replication {
 
   #open(node: string, path: string, via?: string): ChannelReceiver {
     const name = this.#copiesOf(node, via).at(-1) ?? { node, generation: 1, via };
-    return new ChannelReceiver(this.#setup.stateDir, name, channelAt(path));
+    return new ChannelReceiver(this.#setup.stateDir, name, channelAt(path), via === undefined ? this.#onCalls : undefined);
   }
 
   #from(node: string): Arrivals {

@@ -2,15 +2,15 @@
 import type { TestCallResult } from '../../rules/test-calls/result.ts';
 import type { Alarms } from '../alerts/alarms.ts';
 import type { Env } from '../journal/env.ts';
-import type { DecisionKind } from './decision-kind.ts';
+import { recordAdopted, type DecisionKind } from './decision-kind.ts';
 
-export function testCalls({ journal }: Env, alarms: Pick<Alarms, 'set'>): DecisionKind {
+export function testCalls(env: Env, alarms: Pick<Alarms, 'set'>): DecisionKind {
   return {
     kinds: ['test-call-placed', 'test-call'],
     keyOf: ({ kind, connection }) => `${kind}/${connection ?? ''}`,
-    adopt({ event, node }) {
-      const { connection, detail } = event;
-      journal.record<Record<string, object>>({ ...event, detail: { ...detail, decidedOn: node } });
+    adopt(decision) {
+      const { connection, detail } = decision.event;
+      recordAdopted(env, decision);
       // A node that no longer leads places no call that could end its own alarm.
       if (connection !== null && (detail as Partial<TestCallResult>).result === 'succeeded')
         alarms.set({ alarm: 'test-call-failed', connection }, null);

@@ -1,7 +1,8 @@
 // Shows the other nodes how we find each connection, and compares how they find it.
 import { gzipSync } from 'node:zlib';
 import { dissents, type Dissent, type Seen, type View } from '../../rules/cluster/agreement.ts';
-import { unpackEntry, type Etcd } from './etcd.ts';
+import { unpackEntry } from './entries.ts';
+import type { Etcd } from './etcd.ts';
 
 const VIEWS = 'views/';
 
