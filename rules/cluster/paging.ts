@@ -31,16 +31,18 @@ export interface WantedPage extends Page {
 
 /** Returns the test of whether `others` tell of all that a page would, or are about to. */
 export function coveredBy(others: readonly Page[]): (wanted: WantedPage) => boolean {
-  const told = new Map<string, Severity>();
-  const key = (destination: string, kind: string, name: string): string => `${destination} ${kind} ${name}`;
-  for (const { destination, group, severity, causes } of others) {
-    const keys = causes.map((cause) => key(destination, 'cause', cause));
-    if (group !== null) keys.push(key(destination, 'group', group));
-    for (const each of keys) if (isWorse(severity, told.get(each))) told.set(each, severity);
+  const causes = new Map<string, Set<string>>();
+  const groups = new Map<string, Severity>();
+  for (const { destination, group, severity, causes: own } of others) {
+    const told = causes.get(destination) ?? new Set();
+    causes.set(destination, told);
+    for (const cause of own) told.add(cause);
+    const key = `${destination} ${group ?? ''}`;
+    if (group !== null && isWorse(severity, groups.get(key))) groups.set(key, severity);
   }
   return ({ destination, group, severity, recent, overdue }) => {
-    const has = (cause: string): boolean => told.has(key(destination, 'cause', cause));
-    const gathering = group !== null && !isWorse(severity, told.get(key(destination, 'group', group)));
+    const has = (cause: string): boolean => causes.get(destination)?.has(cause) === true;
+    const gathering = group !== null && !isWorse(severity, groups.get(`${destination} ${group}`));
     return overdue.every(has) && (gathering || recent.every(has));
   };
 }

@@ -52,8 +52,8 @@ export interface Summary extends Situation {
   readonly digest: string;
 }
 
-/** So many members take a few milliseconds to go through. */
-export const MEMBERS_AT_ONCE = 2000;
+/** So many members take about a millisecond to go through. */
+export const MEMBERS_AT_ONCE = 500;
 
 /** With `only`, the incident as someone sees it who is concerned with some of its alarms. */
 export function summarize(...args: Parameters<typeof summarizeInSteps>): Summary {

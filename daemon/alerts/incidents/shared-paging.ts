@@ -32,6 +32,8 @@ interface Pager {
 const LOOK_MS = 2000;
 /** In a storm, the incidents of this long are shared together. */
 const PAUSE_MS = 100;
+/** Each sharing names all their alarms again, so thousands make the pause longer. */
+const PAUSE_MS_AN_ALARM = 0.1;
 
 export class SharedPaging {
   readonly #env: Env;
@@ -84,9 +86,11 @@ export class SharedPaging {
     this.#busy = true;
     this.#news = false;
     let again = true;
+    let alarms = 0;
     try {
       const audiences = this.#pager.audiences();
       again = audiences.length > 0;
+      for (const { summary } of audiences) alarms += summary.members.length;
       // A node that cannot reach a receiver leaves it to the others too.
       const own = audiences.filter(({ told, queue }) => told && !queue.backlog.blocked);
       const wanted = audiences.filter(({ told }) => !told);
@@ -100,12 +104,13 @@ export class SharedPaging {
       for (const each of this.#pager.audiences()) if (!each.told && ours.has(keyOf(each))) this.#pager.tell(each);
     } finally {
       this.#busy = false;
-      this.#planNext(again);
+      this.#planNext(again, alarms);
     }
   }
 
-  #planNext(again: boolean): void {
-    if (this.#news || again) this.#plan(this.#news ? PAUSE_MS : LOOK_MS);
+  #planNext(again: boolean, alarms: number): void {
+    const pause = Math.min(LOOK_MS, PAUSE_MS + alarms * PAUSE_MS_AN_ALARM);
+    if (this.#news || again) this.#plan(this.#news ? pause : LOOK_MS);
   }
 
   #page({ incident, destination, summary }: Audience): Page {
