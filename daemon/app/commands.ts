@@ -1,8 +1,9 @@
 // The daemon's side of `status` and `redirect`.
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
+import type { AlarmJson } from '../../rules/alerting/json.ts';
 import { isoTime } from '../../rules/time.ts';
-import { alarmJson, type AlarmJson } from '../alerts/alarms.ts';
+import { alarmJson } from '../alerts/alarms.ts';
 import { watchesOnly } from '../config/watching.ts';
 import type { ControlServer } from '../control/server.ts';
 import type { Exposed } from '../http/context.ts';

@@ -1,11 +1,11 @@
 // All connections in service. This is the routing table: it is in memory, and current from the first call on.
 import { explainedBy } from '../../rules/maintenance/window.ts';
 import { monitorCutOff } from '../../rules/monitoring/health.ts';
-import type { Condition } from '../../rules/monitoring/alarms.ts';
+import type { AlarmName, Condition } from '../../rules/monitoring/alarms.ts';
 import type { Standing } from '../../rules/monitoring/service-level.ts';
 import { firstProbeSpacing } from '../../rules/monitoring/timings.ts';
 import type { Fallback, RoutingTable } from '../../rules/routing/route.ts';
-import type { Shortcuts } from '../../rules/routing/substitutes.ts';
+import type { Grade, Shortcuts } from '../../rules/routing/substitutes.ts';
 import type { RestoredConnection } from '../../state/restored.ts';
 import type { Config } from '../config/config.ts';
 import { watchesOnly } from '../config/watching.ts';
@@ -23,7 +23,7 @@ export type ProbeFollower = (connection: Connection, path: Path, rttMs: number |
 export type CheckFollower = (connection: Connection, path: Path, news: boolean) => void;
 
 /** Alarms whose subject is a path. */
-const PATH_ALARMS: ReadonlySet<string> = new Set(['path-down', 'dns-failing', 'server-error', 'path-never-up']);
+const PATH_ALARMS: readonly AlarmName[] = ['path-down', 'dns-failing', 'server-error', 'path-never-up'];
 
 /** So many alarms take a few milliseconds to clear. */
 const CLEARS_AT_ONCE = 100;
@@ -94,6 +94,10 @@ export class Fleet implements RoutingTable {
     return this.#connections.get(id);
   }
 
+  lacks(grade: Grade): boolean {
+    return this.#reviews.lacks(grade);
+  }
+
   /** In the order of the configuration. */
   all(): IterableIterator<Connection> {
     return this.#connections.values();
@@ -120,10 +124,13 @@ export class Fleet implements RoutingTable {
   *prepare(config: FleetConfig): Steps<NextFleet> {
     const next = new Map<string, Connection>();
     const changed = new Map<Connection, Connection['config']>();
+    /** Whether the connections and their substitutes stay the same. */
+    let sameChains = config.connections.length === this.#connections.size && this.#connections.size > 0;
     for (const each of config.connections) {
       const connection =
         this.#connections.get(each.id) ?? new Connection(each, this.#restored.get(each.id), this.#services);
       next.set(each.id, connection);
+      sameChains &&= this.#connections.has(each.id) && connection.substitute === each.substitute;
       if (connection.config !== each) changed.set(connection, each);
       yield;
     }
@@ -137,6 +144,7 @@ export class Fleet implements RoutingTable {
       use: () => {
         this.#configuring = true;
         this.#reviews.outdate();
+        if (!sameChains) this.shortcuts.clear();
         for (const id of gone) this.connection(id)?.stop();
         this.#restored.clear();
         this.#connections = next;
@@ -145,8 +153,8 @@ export class Fleet implements RoutingTable {
         changed.forEach((each, connection) => connection.reconfigure(each));
         this.#faults = 0;
         next.forEach(({ fault }) => (this.#faults += Number(fault)));
-        this.#reroute();
-        return this.#catchUp(gone);
+        this.#judgeCutOff();
+        return this.#catchUp(gone, sameChains ? PATH_ALARMS : undefined);
       },
     };
   }
@@ -186,7 +194,8 @@ export class Fleet implements RoutingTable {
     this.#quieting.review();
   }
 
-  *#catchUp(gone: readonly string[]): Steps {
+  /** `orphanable` are the alarms that can have lost their subject, if not all can. */
+  *#catchUp(gone: readonly string[], orphanable: readonly AlarmName[] | undefined): Steps {
     try {
       for (const connection of this.all()) {
         connection.catchUp();
@@ -198,7 +207,10 @@ export class Fleet implements RoutingTable {
       }
       for (let room = 0; room === 0; yield) {
         room = CLEARS_AT_ONCE;
-        this.#services.alarms.clearWhere((condition) => room > 0 && this.#isOrphan(condition) && room-- > 0);
+        this.#services.alarms.clearWhere(
+          (condition) => room > 0 && this.#isOrphan(condition) && room-- > 0,
+          orphanable,
+        );
       }
     } finally {
       this.#configuring = false;
@@ -210,29 +222,30 @@ export class Fleet implements RoutingTable {
   #isOrphan({ alarm, connection, subject }: Required<Condition>): boolean {
     if (connection === null) return false;
     const owner = this.connection(connection);
-    if (!owner || !PATH_ALARMS.has(alarm)) return !owner;
+    if (!owner || !PATH_ALARMS.includes(alarm)) return !owner;
     const path = owner.paths.find(({ config }) => config.name === subject);
     if (alarm === 'path-never-up') return !path?.check;
     return !path || (alarm === 'dns-failing' && literalEndpoint(path.config.target.uri) !== undefined);
   }
 
-  /** All that calls need, while the reviews wait for the end of a reload. */
-  #reroute(): void {
-    this.shortcuts.clear();
+  #judgeCutOff(): void {
     this.cutOff = monitorCutOff(this.#connections.size, this.#faults);
   }
 
   #changed(connection: Connection, before: Standing): void {
     this.#faults += Number(connection.fault) - Number(before.held);
-    if (this.#configuring) this.#reroute();
-    else if (this.#reviewCutOff()) this.#reviews.changedNow(connection, this.all());
+    if (this.#configuring) {
+      // All that calls need, while the reviews wait for the end of a reload.
+      this.#reviews.regrade(connection);
+      this.#judgeCutOff();
+    } else if (this.#reviewCutOff()) this.#reviews.changedNow(connection, this.all());
     else this.#reviews.changed(connection);
   }
 
   /** Returns whether it changed. */
   #reviewCutOff(): boolean {
     const was = this.cutOff;
-    this.cutOff = monitorCutOff(this.#connections.size, this.#faults);
+    this.#judgeCutOff();
     const text = `all ${this.#faults} connections are unavailable at once: this monitor may be the one that is cut off`;
     this.#services.alarms.set({ alarm: 'monitor-cut-off' }, this.cutOff ? text : null);
     return this.cutOff !== was;

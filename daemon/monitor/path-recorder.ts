@@ -35,7 +35,7 @@ export class PathRecorder {
   #paths: ByPath<Standing>;
   #checks: ByPath<RestoredCheck>;
   #redundancy: Redundancy;
-  /** When each path that is unavailable first failed, in UTC, unless that was before the start. */
+  /** When each of several paths that is unavailable first failed, in UTC, unless that was before the start. */
   #failedAt: ByPath<number> = NONE;
   #opened = false;
 
@@ -51,7 +51,7 @@ export class PathRecorder {
   settle(paths: readonly Path[], changed: readonly Path[], change: Change, cause: string): void {
     for (const { config, level } of changed) {
       if (level.state !== 'unavailable') this.#failedAt = without(this.#failedAt, config.name);
-      else if (change.firstMissAt !== undefined && !this.#failedAt.has(config.name)) {
+      else if (paths.length > 1 && change.firstMissAt !== undefined && !this.#failedAt.has(config.name)) {
         this.#failedAt = including(this.#failedAt, config.name, change.firstMissAt);
       }
     }

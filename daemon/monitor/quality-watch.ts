@@ -66,6 +66,7 @@ export function watchQuality(
       ({ alarm, connection, subject }) =>
         alarm === 'poor-quality' &&
         !fleet.connection(connection ?? '')?.paths.some((path) => path.config.name === subject),
+      ['poor-quality'],
     );
   clearOrphans();
   return { reload: clearOrphans, stop: () => followers.forEach((stop) => stop()) };

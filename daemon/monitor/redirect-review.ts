@@ -9,9 +9,9 @@ import type { Connection } from './connection.ts';
 type Table = RoutingTable & { readonly watchesOnly: boolean };
 
 /** So many reviews take about a millisecond, if each has something to record. */
-const REVIEWS_AT_ONCE = 50;
+const REVIEWS_AT_ONCE = 25;
 /** While a long chain fails, each new fault sends the calls of all before it another way, and the reviews never end. */
-const ENDLESS_PAUSE_MS = 10;
+const ENDLESS_PAUSE_MS = 5;
 /** Past so many connections, it is quicker to find all shortcuts anew than to look for those that are spoilt. */
 const MOST_SEARCHED = 500;
 
@@ -25,7 +25,9 @@ export class RedirectReviews {
   /** For each connection, those whose substitute it is. Undefined while a reload is being caught up with. */
   #reliants: Map<string, Connection[]> | undefined;
   /** Of those that were not usable when last seen. */
-  readonly #grades = new Map<Connection, Grade>();
+  readonly #grades = new Map<Connection, Exclude<Grade, 'usable'>>();
+  /** How many of them have each grade. */
+  readonly #counts = { requested: 0, answering: 0, dead: 0 };
   /** Those that have changed themselves come before those that only follow a change. */
   readonly #changed = new Set<Connection>();
   readonly #following = new Set<Connection>();
@@ -49,15 +51,14 @@ export class RedirectReviews {
   /** Reviews all, for a new configuration. */
   *configure(connections: readonly Connection[]): Steps {
     const reliants = new Map<string, Connection[]>();
-    for (const each of this.#grades.keys()) if (!this.#inService(each)) this.#grades.delete(each);
+    for (const each of this.#grades.keys()) if (!this.#inService(each)) this.#setGrade(each, 'usable');
     for (const each of connections) {
-      this.#regrade(each);
+      this.regrade(each);
       if (each.substitute !== undefined) addTo(reliants, each.substitute, each);
       yield;
     }
     this.#reliants = reliants;
     this.#connections = connections.length;
-    this.#table.shortcuts?.clear();
     this.#current.clear();
     for (const each of connections) {
       reviewRedirect(this.#table, each);
@@ -71,7 +72,7 @@ export class RedirectReviews {
   }
 
   changedTogether(connections: readonly Connection[]): void {
-    const regraded = connections.filter((each) => this.#regrade(each));
+    const regraded = connections.filter((each) => this.regrade(each));
     if (regraded.length > 0) this.#current.clear();
     for (const each of regraded) this.#follow(each);
     for (const each of connections) this.#changed.add(each);
@@ -85,6 +86,21 @@ export class RedirectReviews {
     if (this.#changed.has(connection)) this.#review(connection);
   }
 
+  /** Keeps the shortcuts true. Returns whether its grade has changed, without which no other connection's calls go another way. */
+  regrade(connection: Connection): boolean {
+    const [before, grade] = [this.#grades.get(connection) ?? 'usable', gradeOf(connection)];
+    if (grade === before || !this.#inService(connection)) return false;
+    this.#setGrade(connection, grade);
+    this.#dropShortcuts(connection, grade);
+    return true;
+  }
+
+  /** Whether no connection is known to have the grade. During a reload that is not known. */
+  lacks(grade: Grade): boolean {
+    if (!this.#reliants) return false;
+    return grade === 'usable' ? this.#grades.size === this.#connections : this.#counts[grade] === 0;
+  }
+
   stop(): void {
     this.#timer?.cancel();
     this.#timer = undefined;
@@ -93,14 +109,12 @@ export class RedirectReviews {
     this.#current.clear();
   }
 
-  /** Returns whether its grade has changed, without which no other connection's calls go another way. */
-  #regrade(connection: Connection): boolean {
-    const [before, grade] = [this.#grades.get(connection) ?? 'usable', gradeOf(connection)];
-    if (grade === before) return false;
-    if (grade === 'usable') this.#grades.delete(connection);
-    else this.#grades.set(connection, grade);
-    this.#dropShortcuts(connection, grade);
-    return true;
+  #setGrade(connection: Connection, grade: Grade): void {
+    const before = this.#grades.get(connection);
+    if (before) this.#counts[before]--;
+    if (grade === 'usable') return void this.#grades.delete(connection);
+    this.#grades.set(connection, grade);
+    this.#counts[grade]++;
   }
 
   /** Those that could lead past a connection that has entered `grade`: back to the ones before it that have it too. */

@@ -73,7 +73,8 @@ export interface Condition {
 }
 
 export function conditionKey({ alarm, connection, subject }: Condition): string {
-  return `${alarm} ${connection ?? ''} ${subject ?? ''}`;
+  // A template would be kept as a tree of its parts, which takes twice the memory.
+  return [alarm, connection, subject].join(' ');
 }
 
 export interface OpenAlarm extends Required<Condition>, Place {

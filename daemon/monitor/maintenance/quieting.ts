@@ -33,9 +33,9 @@ export class Quieting {
     this.#alarms.set(condition, text, severity);
   }
 
-  clearWhere(gone: (condition: Required<Condition>) => boolean): void {
+  clearWhere(...[gone, among]: Parameters<Alarms['clearWhere']>): void {
     for (const [key, { condition }] of this.#withheld) if (gone(condition)) this.#withheld.delete(key);
-    this.#alarms.clearWhere(gone);
+    this.#alarms.clearWhere(gone, among);
   }
 
   /** Raises what no window explains any more. */

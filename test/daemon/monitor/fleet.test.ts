@@ -1,5 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { SipStack } from '../../../daemon/sip/stack.ts';
+import { atOnce } from '../../../daemon/runtime/slices.ts';
 import { route } from '../../../rules/routing/route.ts';
 import { KOELN } from '../../support/pair.ts';
 import { Rig } from '../../support/rig.ts';
@@ -127,6 +128,24 @@ describe('a change that concerns hundreds of connections', () => {
         ids.map((from) => `c${usable.find((each) => each >= from) ?? usable[0]}`),
       );
     }
+  });
+
+  test('takes no shortcut past a substitute that a reload changes, or one that recovers during a reload', async () => {
+    const { rig, fail } = await hundreds((n) => (n + 1) % COUNT);
+    const target = () => route(rig.fleet, 'c0').targets[0].id;
+    for (let n = 0; n < 250; n++) fail(n);
+    expect(target()).toBe('c250');
+    const config = rig.env.config();
+    const rewired = { ...config, connections: config.connections.with(200, { ...config.connections[200], substitute: 'c280' }) };
+    const catchingUp = atOnce(rig.fleet.prepare(rewired)).use();
+    expect(target()).toBe('c280');
+    atOnce(catchingUp);
+
+    atOnce(rig.fleet.prepare(rewired)).use();
+    const connection = rig.fleet.connection('c100');
+    connection.standing = { state: 'available', held: false };
+    connection.services.changed(connection, { state: 'unavailable', held: true });
+    expect(target()).toBe('c100');
   });
 
   test('raises nothing for those that a reload removes meanwhile', async () => {
