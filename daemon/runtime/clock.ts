@@ -91,8 +91,11 @@ export class Agenda {
   }
 }
 
-/** A crowd of due tasks yields to the sockets after this long, so that it delays no call. */
-const SLICE_MS = 5;
+/**
+ * A crowd of due tasks yields to the sockets after this long, so that it delays no call. In more time it could send more
+ * probes than one turn reads answers, and calls would queue behind those.
+ */
+const SLICE_MS = 1;
 const LONGEST_SLEEP_MS = 3_600_000;
 
 /** The real clock. All its tasks share one Node timer, which does not keep the process alive. */
@@ -118,8 +121,11 @@ export function systemClock(): Clock {
         if (performance.now() - began > SLICE_MS) break;
       }
     } finally {
-      armedFor = Infinity;
-      arm(agenda.next());
+      if (agenda.next() <= began) setImmediate(run);
+      else {
+        armedFor = Infinity;
+        arm(agenda.next());
+      }
     }
   }
 
