@@ -60,7 +60,7 @@ export async function loadChanges(file: string, before: Marks | undefined): Prom
 export type PackedChanges = Omit<Changes, 'connections'> & { readonly connections: readonly Uint8Array[] };
 
 /** So many connections take a few milliseconds to unpack. */
-const PACKED_TOGETHER = 250;
+const PACKED_TOGETHER = 100;
 
 export async function loadPackedChanges(file: string, before: Marks | undefined): Promise<PackedChanges> {
   const changes = await loadChanges(file, before);
@@ -71,11 +71,29 @@ export async function loadPackedChanges(file: string, before: Marks | undefined)
   return { ...changes, connections };
 }
 
+const NOTHING: readonly never[] = [];
+
+/** Unpacking gives each connection texts and empty lists of its own, which are a third of its size. */
+function sharer(): (value: unknown) => unknown {
+  const sameText = memoize((text: string) => text);
+  return function share(value): unknown {
+    if (typeof value === 'string') return sameText(value);
+    if (Array.isArray(value)) return value.length === 0 ? NOTHING : value.map(share);
+    if (value instanceof Object && value.constructor === Object) {
+      const members = value as Record<string, unknown>;
+      for (const key in members)
+        if (members[key] && typeof members[key] !== 'number') members[key] = share(members[key]);
+    }
+    return value;
+  };
+}
+
 export async function unpack(packed: PackedChanges): Promise<Changes> {
   const connections: Changes['connections'][number][] = [];
+  const share = sharer();
   for (const part of packed.connections) {
     await turn();
-    connections.push(...(deserialize(part) as Changes['connections']));
+    connections.push(...(share(deserialize(part)) as Changes['connections']));
   }
   return { ...packed, connections };
 }
