@@ -36,7 +36,10 @@ export class PathCommand {
     }
     const ours = (id: string): boolean => command !== undefined && (this.#fleet.connection(id)?.paths.length ?? 0) > 1;
     this.#queue?.retain(ours);
-    this.#alarms.clearWhere(({ alarm, connection }) => alarm === 'path-command-failing' && !ours(connection ?? ''));
+    this.#alarms.clearWhere(
+      ({ alarm, connection }) => alarm === 'path-command-failing' && !ours(connection ?? ''),
+      ['path-command-failing'],
+    );
     for (const { id } of this.#fleet.all()) if (ours(id)) this.#tell(id, false);
   }
 

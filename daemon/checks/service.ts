@@ -2,6 +2,7 @@
 import type { Alarms } from '../alerts/alarms.ts';
 import type { Env, Service } from '../journal/env.ts';
 import type { Fleet } from '../monitor/fleet.ts';
+import { turn } from '../runtime/slices.ts';
 import { Checks } from './checks.ts';
 import { readHost } from './host/read.ts';
 import { HostWatch, type HostStatus } from './host/watch.ts';
@@ -20,6 +21,7 @@ export async function startChecks(env: Env, { fleet, alarms }: { fleet: Fleet; a
   async function configure(): Promise<void> {
     checks.configure();
     void host.look();
+    await turn();
     await command.configure();
   }
   await configure();

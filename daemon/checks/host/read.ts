@@ -1,10 +1,13 @@
-// Reads the host. On Linux these two parts of systeminformation only read files, and do not wait for them.
+// Reads the host.
 import { readdir, readFile, statfs } from 'node:fs/promises';
 import { battery } from 'systeminformation/battery';
 import { mem } from 'systeminformation/mem';
 import type { Battery, Space } from '../../../rules/monitoring/host.ts';
 
 const SUPPLIES = '/sys/class/power_supply';
+
+// The library's first use runs a program and waits for it, which must be over before calls come. Later it only reads files.
+await mem();
 
 export interface HostReading {
   /** The one that holds the state. */
