@@ -60,11 +60,7 @@ export class Member implements Cluster, Service {
   #changed = new Set<string>();
   #restart: Timer | undefined;
 
-  constructor(
-    env: Env,
-    targets: DecisionTargets,
-    config: ClusterConfig,
-  ) {
+  constructor(env: Env, targets: DecisionTargets, config: ClusterConfig) {
     const { alarms, fleet } = targets;
     this.node = config.node;
     this.#env = env;

@@ -52,7 +52,11 @@ await serveThread((setup: Setup, send: Send) => {
 });
 
 /** Returns whether there is more to do at once. */
-async function round(replication: Replication, etcd: EtcdKeys, { endpoint, members, present, last }: Rounds): Promise<boolean> {
+async function round(
+  replication: Replication,
+  etcd: EtcdKeys,
+  { endpoint, members, present, last }: Rounds,
+): Promise<boolean> {
   if (endpoint !== lastEndpoint) replication.apart();
   lastEndpoint = endpoint;
   if (endpoint === undefined) return false;

@@ -119,7 +119,12 @@ export class Replication {
 
   #open(node: string, path: string, via?: string): ChannelReceiver {
     const name = this.#copiesOf(node, via).at(-1) ?? { node, generation: 1, via };
-    return new ChannelReceiver(this.#setup.stateDir, name, channelAt(path), via === undefined ? this.#onCalls : undefined);
+    return new ChannelReceiver(
+      this.#setup.stateDir,
+      name,
+      channelAt(path),
+      via === undefined ? this.#onCalls : undefined,
+    );
   }
 
   #from(node: string): Arrivals {

@@ -1,5 +1,5 @@
 // node test/bench/memory.js [single|cluster] [quick]
-// The resident memory of 10,000 connections, while they work and while half of them fail. `quick` shortens the timings.
+// The resident memory of 10,000 connections, while they work and while half of them fail. `quick` shortens the way to a fault.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,7 +9,7 @@ import { answeringPoints, launch, memoryMb, percentile, startNotrufd } from './s
 const [mode = 'single', quick] = process.argv.slice(2);
 const COUNT = 10_000;
 const address = (n) => `127.89.${process.pid % 250}.${n}`;
-const timings = quick && { probeInterval: '20s', probeTimeout: '7s', recheckInterval: '20s', missesToFail: 1 };
+const timings = quick && { probeInterval: '20s', missesToFail: 1 };
 
 let failing = false;
 await answeringPoints(address(9), (user) => !failing || user % 2 === 1);

@@ -136,7 +136,10 @@ describe('a change that concerns hundreds of connections', () => {
     for (let n = 0; n < 250; n++) fail(n);
     expect(target()).toBe('c250');
     const config = rig.env.config();
-    const rewired = { ...config, connections: config.connections.with(200, { ...config.connections[200], substitute: 'c280' }) };
+    const rewired = {
+      ...config,
+      connections: config.connections.with(200, { ...config.connections[200], substitute: 'c280' }),
+    };
     const catchingUp = atOnce(rig.fleet.prepare(rewired)).use();
     expect(target()).toBe('c280');
     atOnce(catchingUp);
