@@ -194,8 +194,21 @@ export class Addressing {
       ({ alarm, subject }) => alarm === MAPS.alarm && !subjects.includes(subject ?? ''),
       [MAPS.alarm],
     );
-    if (old) this.#env.clock.after(old.patience, () => old.servers.forEach((server) => server.close()));
+    if (!old) return;
+    const [servers, hadMaps] = [old.servers, Boolean(old.atlas?.layers.length)];
+    this.#env.clock.after(old.patience, () => {
+      for (const server of servers) server.close();
+      if (hadMaps) collectSoon();
+    });
   }
+}
+
+/**
+ * V8 does not count the shared memory of maps, so an idle daemon would keep each old one. It begins a collection, in small
+ * steps, once 64 MB of other buffers have been made. One that nobody writes to takes no memory.
+ */
+function collectSoon(): void {
+  new ArrayBuffer(65 << 20);
 }
 
 export function addressedBy({ connection, chosenBy }: Finding, call: Call, waitedMs = 0): Call {
