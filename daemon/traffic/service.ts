@@ -101,12 +101,11 @@ export class Traffic implements Service {
     return { traffic: { outcomes: outcomesSeen(this.#env.config()), state, text, trunks, connectionsLearnt } };
   }
 
-  async stop(): Promise<void> {
+  stop(): void {
     this.#unfollow();
     this.#stepTimer?.cancel();
     this.#learnTimer?.cancel();
     this.#learning?.abort();
-    await this.#others?.stop();
   }
 
   #describe(trunks: TrafficStatus['trunks'], connectionsLearnt: number): [TrafficStatus['state'], string] {
