@@ -21,10 +21,10 @@ import { FULL, LIMIT, seeded } from './scale.ts';
 const WAITS = {
   'rules/alerting/incidents.js': { CLOSE_AFTER_MS: 60, UPDATE_EVERY_MS: 30 },
   'daemon/alerts/incidents/incidents.js': { REVIEW_MS: 20 },
-  'daemon/alerts/outbox.js': { COMMIT_WAIT_MS: 60_000 },
+  'daemon/alerts/waiting.js': { COMMIT_WAIT_MS: 60_000 },
   'rules/notices/outage.js': { UNSTEADY: { times: 3, within: 0, holdFor: 0 } },
   'daemon/notices/announcer.js': { GATHER_MS: 10 },
-  'daemon/notices/contact-outbox.js': { COMMIT_WAIT_MS: 60_000, PACE: { burst: 3, spacing: 1 } },
+  'daemon/notices/contact-outbox.js': { PACE: { burst: 3, spacing: 1 } },
 };
 const KILLS = FULL ? 200 : 8;
 
