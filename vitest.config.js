@@ -33,7 +33,7 @@ function project(name, include, exclude) {
 export default defineConfig({
   test: {
     // A scenario spends about half of its time waiting, so it takes this many to keep two cores busy.
-    maxWorkers: 5,
+    maxWorkers: 4,
     // They begin in the order of their names, so the long files come first and the short ones fill the end.
     projects: [
       project('mocking', mocking, []),

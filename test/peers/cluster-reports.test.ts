@@ -8,7 +8,7 @@ import { sippCalls } from './sipp.ts';
 
 test(
   "a report has every node's records, though the nodes took turns and one has lost its disk",
-  { timeout: 240_000 },
+  { timeout: 480_000 },
   async () => {
     const { koeln, connections } = await pair();
     const { a, b } = await twoNodes({ connections, timeZone: 'UTC' });

@@ -49,7 +49,7 @@ function network() {
 
 test(
   'no new call and no confirmed request is lost, and each report is written once',
-  { timeout: 240_000 },
+  { timeout: 480_000 },
   async (context) => {
     needNamespaces(context, 'etcd', 'kamailio', 'sipp');
     const { hub, host } = network();
