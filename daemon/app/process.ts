@@ -8,9 +8,13 @@ import { turnedAway } from '../routing/calls/sources.ts';
 import { fitHeap } from '../runtime/heap.ts';
 import { createLog, quietWarnings } from '../runtime/log.ts';
 import { offThread } from '../runtime/off-thread.ts';
+import { favourCalls } from '../runtime/priority.ts';
 import { describeEndpoint } from '../sip/flow.ts';
 import { Daemon } from './daemon.ts';
 import { feedWatchdog, systemdNotifier } from './systemd.ts';
+
+/** From here on, memory matters more than what a tight heap adds to the cost of a call, and a reload takes seconds. */
+const LARGE_FLEET = 5000;
 
 interface Running {
   readonly daemon: Daemon;
@@ -53,7 +57,9 @@ export async function runProcess(file: string, logFile?: string): Promise<Daemon
 
 async function start(load: Load, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Running> {
   const { config, warnings } = await load();
-  fitHeap(config.connections.length);
+  const largeFleet = config.connections.length >= LARGE_FLEET;
+  fitHeap(largeFleet);
+  if (largeFleet) favourCalls();
   const { log, close: closeLog } = createLog(config.logLevel, logFile);
   const notify = systemdNotifier(log);
   const daemon = new Daemon(config, log);

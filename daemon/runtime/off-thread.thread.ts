@@ -1,4 +1,5 @@
 import { Failure } from '../../rules/failure.ts';
+import { yieldToCalls } from './priority.ts';
 import { serveThread } from './thread.ts';
 
 export interface Order {
@@ -10,6 +11,7 @@ export interface Order {
 export type Outcome = { readonly value: unknown } | { readonly failure: string };
 
 await serveThread<never, Outcome, Order>(async ({ module, name, args }, send) => {
+  yieldToCalls();
   const exports = (await import(module)) as Record<string, ((...args: unknown[]) => unknown) | undefined>;
   const work = exports[name];
   if (!work) throw new Error(`${module} does not export ${name}`);
