@@ -6,7 +6,7 @@ const MAX_PARTS = 64;
 const MAX_NESTING = 3;
 
 const BOUNDARY = /;\s*boundary\s*=\s*(?:"([^"]{1,200})"|([^\s;"]{1,200}))/i;
-const ISUP = /application\/isup|content-transfer-encoding/i;
+const ISUP = /\/isup|base64/i;
 const HEAD_END = /\n\r?\n/;
 const FIELDS = {
   type: /^content-type[ \t]*:(.*(?:\r?\n[ \t].*)*)/im,

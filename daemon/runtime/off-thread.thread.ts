@@ -10,6 +10,7 @@ export interface Order {
 
 export type Outcome = { readonly value: unknown } | { readonly failure: string };
 
+lowerPriority();
 await serveThread<never, Outcome, Order>(async ({ module, name, args }, send) => {
   yieldToCalls();
   const exports = (await import(module)) as Record<string, ((...args: unknown[]) => unknown) | undefined>;

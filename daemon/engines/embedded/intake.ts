@@ -17,8 +17,11 @@ import type { Incoming } from '../../sip/transactions.ts';
 const NO_TURN: Answer = { ...OVERLOADED };
 /** How many calls have their turn before the sockets are read again. */
 const CALLS_A_TURN = 8;
-/** The same while messages are unread. Reading comes first, or the kernel drops INVITEs, those of priority calls too. */
-const CALLS_WHILE_BEHIND = 1;
+/**
+ * The same while messages are unread. The proxy reads first, or the kernel would drop INVITEs. A redirect costs little
+ * more than a 503, so there reading first would only turn calls that we can carry into refusals.
+ */
+const CALLS_WHILE_BEHIND: Readonly<Record<Role, number>> = { redirect: 8, proxy: 1 };
 /** A call that has waited this long gets 100 Trying, before its first repeat. */
 const TRYING_AFTER_MS = 400;
 /** How many calls that wait get that, or a 503, before the sockets are read again. */
@@ -109,7 +112,7 @@ export class Intake {
     for (let told = 0; told < TOLD_A_TURN && this.#first && this.#control.givesUp(now - this.#first.since); told++) {
       this.#refuse(this.#first);
     }
-    const share = this.#needs.backlog.behind ? CALLS_WHILE_BEHIND : CALLS_A_TURN;
+    const share = this.#first && this.#needs.backlog.behind ? CALLS_WHILE_BEHIND[this.#first.role] : CALLS_A_TURN;
     for (let served = 0; served < share && this.#first; served++) this.#serve(this.#first);
     const overdue = now - TRYING_AFTER_MS;
     for (let told = 0; told < TOLD_A_TURN && this.#untold && this.#untold.since <= overdue; told++) {
