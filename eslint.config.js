@@ -94,7 +94,11 @@ function layerRules(folder, notBelow) {
     const message = `daemon/${folder}/ imports only from the layers below it.`;
     const patterns = [
       { regex, message },
-      { regex: '^(node:)?worker_threads$', message: 'Start and serve threads by daemon/runtime/thread.ts.' },
+      {
+        regex: '^(node:)?worker_threads$',
+        allowImportNames: ['getEnvironmentData', 'setEnvironmentData'],
+        message: 'Start and serve threads by daemon/runtime/thread.ts.',
+      },
       ...(folder === 'sip'
         ? [{ regex: '^(\\.\\./)+(rules|state)/', message: 'daemon/sip/ knows nothing of emergencies.' }]
         : []),

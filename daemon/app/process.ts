@@ -13,9 +13,6 @@ import { describeEndpoint } from '../sip/flow.ts';
 import { Daemon } from './daemon.ts';
 import { feedWatchdog, systemdNotifier } from './systemd.ts';
 
-/** From here on, memory matters more than what a tight heap adds to the cost of a call, and a reload takes seconds. */
-const LARGE_FLEET = 5000;
-
 interface Running {
   readonly daemon: Daemon;
   readonly closeLog: () => Promise<void>;
@@ -57,9 +54,8 @@ export async function runProcess(file: string, logFile?: string): Promise<Daemon
 
 async function start(load: Load, logFile: string | undefined, reloadNow: () => Promise<unknown>): Promise<Running> {
   const { config, warnings } = await load();
-  const largeFleet = config.connections.length >= LARGE_FLEET;
-  fitHeap(largeFleet);
-  if (largeFleet) favourCalls();
+  fitHeap(config.connections.length);
+  favourCalls();
   const { log, close: closeLog } = createLog(config.logLevel, logFile);
   const notify = systemdNotifier(log);
   const daemon = new Daemon(config, log);

@@ -2,6 +2,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 
+/** From here on, memory matters more than what a tight heap adds to the cost of a call. */
+const LARGE_FLEET = 5000;
+
 /** Must come before the commands' modules load, as the young generation never shrinks again. */
 export function holdHeap(): void {
   setGrowth(1);
@@ -10,13 +13,11 @@ export function holdHeap(): void {
   setFlagsFromString('--heap-growing-percent=10');
 }
 
-export function fitHeap(largeFleet: boolean): void {
-  if (!largeFleet) {
+export function fitHeap(connections: number): void {
+  if (connections < LARGE_FLEET) {
     setGrowth(2);
     setFlagsFromString('--heap-growing-percent=100');
   } else {
-    // The young generation is so small that waking helper threads takes longer than collecting it.
-    setFlagsFromString('--no-parallel-scavenge');
     // V8's marking tasks would fill the event loop for half a second. Without them its own threads do that work.
     setFlagsFromString('--no-incremental-marking-task');
     // A new thread would otherwise gather tens of megabytes of garbage before it collects any.

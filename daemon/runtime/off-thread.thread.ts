@@ -1,18 +1,19 @@
 import { Failure } from '../../rules/failure.ts';
-import { yieldToCalls } from './priority.ts';
+import { lowerPriority } from './priority.ts';
 import { serveThread } from './thread.ts';
 
 export interface Order {
   readonly module: string;
   readonly name: string;
   readonly args: unknown[];
+  /** Whether it runs beside calls, which come first. */
+  readonly yields: boolean;
 }
 
 export type Outcome = { readonly value: unknown } | { readonly failure: string };
 
-lowerPriority();
-await serveThread<never, Outcome, Order>(async ({ module, name, args }, send) => {
-  yieldToCalls();
+await serveThread<never, Outcome, Order>(async ({ module, name, args, yields }, send) => {
+  if (yields) lowerPriority();
   const exports = (await import(module)) as Record<string, ((...args: unknown[]) => unknown) | undefined>;
   const work = exports[name];
   if (!work) throw new Error(`${module} does not export ${name}`);

@@ -1,6 +1,7 @@
 // Runs one exported function on a thread of its own, so that long work delays no call and no probe.
 import { Failure } from '../../rules/failure.ts';
 import type { Order, Outcome } from './off-thread.thread.ts';
+import { callsAreFavoured } from './priority.ts';
 import { startThread } from './thread.ts';
 
 /**
@@ -15,7 +16,7 @@ export function offThread<Work extends (...args: never[]) => unknown>(
 ): Promise<Awaited<ReturnType<Work>>> {
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
-    const order: Order = { module: module.href, name, args };
+    const order: Order = { module: module.href, name, args, yields: callsAreFavoured() };
     const stopped = (): Failure => new Failure(`${name} was stopped`);
     const abort = (): void => void thread.close().then(() => reject(stopped()));
     const thread = startThread<never, Outcome>(new URL('./off-thread.thread.js', import.meta.url), order, {

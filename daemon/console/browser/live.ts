@@ -61,7 +61,10 @@ export class Live {
         if (performance.now() - began > RETRY_MS && this.contact === 'live' && !hidden()) continue;
       } catch (error) {
         const status = statusOf(error);
-        if (status === 401 || status === 403) return clearInterval(looking);
+        if (status === 401 || status === 403) {
+          clearInterval(looking);
+          return;
+        }
         this.refusal = error instanceof Error && status > 0 ? error.message : undefined;
       }
       lose();

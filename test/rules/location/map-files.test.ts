@@ -7,7 +7,7 @@ import { area, box, geoJson, mapsIn, SOS, writeFiles } from '../../support/locat
 import { scratchDir } from '../../support/processes.ts';
 
 /** Converts `source` to the file `name`, lets `spoil` change the files, and reads the result. */
-function converted(source: string, name: string, options: string[] = [], spoil = (_dir: string) => {}) {
+function converted(source: string, name: string, options: string[] = [], spoil: (dir: string) => void = () => {}) {
   const dir = scratchDir();
   writeFiles(dir, { 'source.json': source });
   execFileSync('ogr2ogr', [...options, join(dir, name), join(dir, 'source.json')]);
