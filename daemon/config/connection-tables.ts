@@ -100,6 +100,7 @@ export function readConnectionTables(
       return {
         // Sorting a sheet can put its header below some of its rows.
         isRecord,
+        onMisread: (line, problem) => findings.warningIn({ table, line }, problem),
         take({ line, cells, flaw }): void {
           values += 2 * cells.filter(Boolean).length;
           if (rows.length >= MAX_ITEMS || values > MAX_VALUES) {

@@ -18,8 +18,10 @@ export interface Loaded {
 /** Throws a Failure with a line for each mistake: `file:line: error: cause; fix`. `onTable` hears how each table was read. */
 export function loadConfig(file: string, onTable?: (note: string) => void): Loaded {
   const dir = dirname(resolve(file));
-  const document = readDocument(readDocumentFile(file));
+  const { text: source, misread } = readDocumentFile(file);
+  const document = readDocument(source);
   const [errors, warnings] = [new ProblemList(), new ProblemList()];
+  if (misread) warnings.add(() => misread.line, misread.problem);
   const failure = (): Failure => new Failure(errors.show(file, 'error').join('\n'));
   for (const { line, text } of document.problems) errors.add(() => line, text);
   if (document.problems.length > 0) throw failure();

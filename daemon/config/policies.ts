@@ -11,7 +11,7 @@ import { shiftedHours } from '../../rules/routing/policies/shifted-hours.ts';
 import { seasonalOffsets } from '../../rules/routing/policies/time-period.ts';
 import { zoneOffsets } from '../../rules/time.ts';
 import { HOUR_MS, MINUTE_MS } from '../../rules/time-units.ts';
-import { readDocumentFile } from '../runtime/text-file.ts';
+import { readDocumentFile, type DocumentFile } from '../runtime/text-file.ts';
 import { readAuthorities } from './authorities.ts';
 import { suggest } from '../../rules/suggest.ts';
 import { duration, field, integer, list, path, section } from './fields.ts';
@@ -23,12 +23,12 @@ import { TargetNames, type ConfiguredTargets } from './target-names.ts';
 export interface PolicyFile {
   readonly path: string;
   readonly policies: readonly Policy[];
-  /** Names the file's first ignored member. A misspelt `conditions` would make a rule hold for every call. */
+  /** Names the file's first ignored member, or else its first garbled line. A misspelt `conditions` would make a rule hold for every call. */
   readonly warning: string | undefined;
 }
 
 /** What `read` makes of the file named. */
-function file<T>(dir: string, read: (text: string, path: string) => T): z.ZodType<T> {
+function file<T>(dir: string, read: (file: DocumentFile, path: string) => T): z.ZodType<T> {
   return path(dir).transform((name, context) => {
     try {
       return read(readDocumentFile(name), name);
@@ -41,7 +41,7 @@ function file<T>(dir: string, read: (text: string, path: string) => T): z.ZodTyp
 }
 
 /** A file holds one policy, or a list of them. */
-function readPolicyFile(text: string, path: string): PolicyFile {
+function readPolicyFile({ text, misread }: DocumentFile, path: string): PolicyFile {
   const excess = jsonExcess(text);
   if (excess !== undefined) throw new Failure(excess);
   const documents = [parseJson(text, 'it')].flat();
@@ -57,7 +57,8 @@ function readPolicyFile(text: string, path: string): PolicyFile {
       throw error instanceof Failure ? new Failure(place + error.message) : error;
     }
   });
-  return { path, policies, warning: unknown[0] && describeUnknown(unknown[0], unknown.length - 1) };
+  const garbled = misread && `line ${misread.line}: ${misread.problem}`;
+  return { path, policies, warning: unknown[0] ? describeUnknown(unknown[0], unknown.length - 1) : garbled };
 }
 
 function describeUnknown({ where, name, known }: Unknown, others: number): string {
@@ -74,7 +75,7 @@ export function policiesFields(dir: string) {
   return {
     policies: section({
       files: list(file(dir, readPolicyFile)),
-      authorities: list(file(dir, readAuthorities)).transform((files) => files.flat()),
+      authorities: list(file(dir, ({ text }) => readAuthorities(text))).transform((files) => files.flat()),
     }).prefault({}),
     priority: section({
       namespaces: list(namespace)

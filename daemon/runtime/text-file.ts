@@ -96,16 +96,22 @@ export function readTextFile(path: string, limit = MAX_BYTES): string {
   return decodeText(readBytes(path, limit));
 }
 
+export interface DocumentFile {
+  readonly text: string;
+  /** The first line that seems to be in another code page. A garbled name must not keep the daemon from starting. */
+  readonly misread?: { readonly line: number; readonly problem: string };
+}
+
 /** For YAML or JSON, whose names and words are shown to people. A comment may be in any code page. */
-export function readDocumentFile(path: string): string {
+export function readDocumentFile(path: string): DocumentFile {
   const bytes = readBytes(path);
   const text = decodeText(bytes);
-  if (markedEncoding(bytes) ?? isUtf8(bytes)) return text;
+  if (markedEncoding(bytes) ?? isUtf8(bytes)) return { text };
   for (const [index, line] of text.split('\n').entries()) {
     const problem = misreading(line.replace(/(?:^|\s)#.*/, ''));
-    if (problem !== undefined) throw new Failure(`${path}:${index + 1}: error: ${problem}`);
+    if (problem !== undefined) return { text, misread: { line: index + 1, problem } };
   }
-  return text;
+  return { text };
 }
 
 const MAX_LINE = 256 * 1024;

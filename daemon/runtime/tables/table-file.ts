@@ -34,6 +34,8 @@ export interface RowTaker {
   readonly isRecord?: (cells: readonly string[]) => boolean;
   /** Whether the text of this column is kept, and so must not be misread. By default all is. */
   readonly keeps?: (index: number) => boolean;
+  /** With this, a row that was misread is taken all the same. */
+  readonly onMisread?: (line: number, problem: string) => void;
   readonly take: (row: Row) => void;
 }
 
@@ -114,9 +116,11 @@ function sinkOf<Item>(part: Part, decoder: Decoder<Item>, consume: (more: Item[]
   return { write: (chunk) => pass(() => decoder.write(chunk), false), end: () => void pass(() => decoder.end(), true) };
 }
 
-function flaggedIfMisread(row: Row, { keeps = () => true }: RowTaker): Row {
-  const flaw = row.flaw ?? misreading(row.cells.filter((_, index) => keeps(index)).join());
-  return flaw === undefined ? row : { ...row, flaw };
+function flaggedIfMisread(row: Row, { keeps = () => true, onMisread }: RowTaker): Row {
+  const flaw = row.flaw === undefined ? misreading(row.cells.filter((_, index) => keeps(index)).join()) : undefined;
+  if (flaw === undefined) return row;
+  onMisread?.(row.line, flaw);
+  return onMisread ? row : { ...row, flaw };
 }
 
 const ROWS_SEARCHED = 100;

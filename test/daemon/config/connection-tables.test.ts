@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { applyChanges, loadChanges } from '../../../daemon/config/changes.ts';
 import { loadConfig } from '../../../daemon/config/load.ts';
@@ -148,4 +149,11 @@ test('a wrong or repeated code is named in the same run as the other mistakes', 
     expect.stringMatching(/^t:4, column 2 .*duplicate number 2001CC12.* t:3/),
     expect.stringMatching(/^t:6.*has no address/),
   ]);
+});
+
+test('a name in another code page is warned of, and its connection is kept', () => {
+  const list = rows(2).map((row, n) => (n === 1 ? row.with(0, 'Москва') : row));
+  const { mistakes, connections } = site(iconv.encode(csv([HEADER, ...list]), 'windows-1251'));
+  expect(mistakes().join('\n')).toMatch(/t:3: warning: .* save it as UTF-8/);
+  expect(connections()).toHaveLength(2);
 });

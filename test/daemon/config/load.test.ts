@@ -33,6 +33,11 @@ function load(contents: string | Buffer) {
   }
 }
 
+test('a name in another code page is warned of, and keeps no daemon from starting', () => {
+  const { config, said } = load(iconv.encode(GOOD.replace('Köln', 'Москва'), 'windows-1251'));
+  expect([config.connections.length, said]).toEqual([2, expect.stringMatching(/^5: warning: .* save it as UTF-8$/)]);
+});
+
 test('a source of the other IP version is warned of', () => {
   expect(load(`${GOOD}    source: "::1"\n`).said).toBe(
     '13: warning: 198.51.100.20 cannot be reached from ::1; give an IPv4 source',

@@ -20,10 +20,10 @@ test.each([
   expect(decodeText(saved)).toBe(text);
 });
 
-test('a document in another code page is refused, but not for a comment', () => {
+test('a document in another code page is known by its line, but not for a comment', () => {
   const file = join(scratchDir(), 'f');
   writeFileSync(file, iconv.encode('# Настройки\nid: a # Москва\n', 'windows-1251'));
-  expect(readDocumentFile(file)).toContain('id: a');
+  expect(readDocumentFile(file)).toEqual({ text: expect.stringContaining('id: a') });
   writeFileSync(file, iconv.encode('name: Москва\n', 'windows-1251'), { flag: 'a' });
-  expect(() => readDocumentFile(file)).toThrow(/f:3: error: "Ìîñêâà" .* save it as UTF-8/);
+  expect(readDocumentFile(file).misread).toEqual({ line: 3, problem: expect.stringMatching(/^"Ìîñêâà" .* UTF-8/) });
 });

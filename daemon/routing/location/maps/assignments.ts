@@ -43,6 +43,8 @@ export function readAssignments(
       const keys = key.map((name) => table.indexOf(name));
       const [to = -1, fromColumn = -1, untilColumn = -1] = [CONNECTION, FROM, UNTIL].map((each) => table.indexOf(each));
       return {
+        // A garbled key finds no area, which is warned of. The other rows must still route their calls.
+        keeps: () => false,
         take({ line, cells, flaw }) {
           const where = table.at(line);
           const fault = flaw ?? misfit(cells, table.header, Math.max(to, ...keys) + 1);
