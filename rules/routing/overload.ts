@@ -6,8 +6,6 @@ const PERIOD_MS = 100;
 const PERIODS_TO_OVERLOAD = 10;
 /** So that the queue does not run empty after a period in which we hardly ran. */
 const LEAST_ROOM = 32;
-/** Refusing leaves little time for the calls that came before the overload was known, and they must not wait for long. */
-const LONGEST_WAIT_MS = 1000;
 
 /**
  * We are overloaded when, for a second, more calls have waited than we carry in a period, and more still come than go.
@@ -29,11 +27,6 @@ export class OverloadControl {
     if (waiting < this.#room) return true;
     this.#refused = true;
     return false;
-  }
-
-  /** Whether a call that waits is refused after all. */
-  givesUp(waitedMs: number): boolean {
-    return this.#room < Infinity && waitedMs > LONGEST_WAIT_MS;
   }
 
   /** A call has had its turn. */

@@ -175,7 +175,8 @@ async function overload(role = 'proxy') {
 
   // A new daemon, so that its alarms and records are of this storm alone.
   const { config } = await ours.start(role);
-  await storm(CALLER, HOST, 2 * WORK[role].rate, 5);
+  const before = await storm(CALLER, HOST, 2 * WORK[role].rate, 5);
+  console.log(`while it warmed up it refused ${before.calls.filter(({ status }) => status === 503).length}`);
   const { rate, calls } = await storm(CALLER, HOST, 2 * highest, OVERLOAD_SECONDS);
   const row = (some) => ({
     calls: some.length,

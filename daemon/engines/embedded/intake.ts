@@ -9,12 +9,10 @@ import type { Clock } from '../../runtime/clock.ts';
 import type { Backlog } from '../../sip/backlog.ts';
 import { WAITING_CALL_BYTES } from '../../sip/limits.ts';
 import type { Request } from '../../sip/message.ts';
-import { OVERLOADED, responseTo, type Answer } from '../../sip/responses.ts';
+import { OVERLOADED, responseTo } from '../../sip/responses.ts';
 import type { ServerTransaction } from '../../sip/server-transaction.ts';
 import type { Incoming } from '../../sip/transactions.ts';
 
-/** Unlike `OVERLOADED` it has a transaction, which needs its ACK. */
-const NO_TURN: Answer = { ...OVERLOADED };
 /** How many calls have their turn before the sockets are read again. */
 const CALLS_A_TURN = 8;
 /**
@@ -24,8 +22,7 @@ const CALLS_A_TURN = 8;
 const CALLS_WHILE_BEHIND: Readonly<Record<Role, number>> = { redirect: 8, proxy: 1 };
 /** A call that has waited this long gets 100 Trying, before its first repeat. */
 const TRYING_AFTER_MS = 400;
-/** How many calls that wait get that, or a 503, before the sockets are read again. */
-const TOLD_A_TURN = 32;
+const TRYING_A_TURN = 64;
 /** What a parsed INVITE holds beyond its text. */
 const PARSED_BYTES = 2048;
 
@@ -39,7 +36,6 @@ interface IntakeNeeds {
 
 interface Waiting {
   readonly incoming: Incoming;
-  readonly call: Call;
   readonly transaction: ServerTransaction;
   readonly role: Role;
   readonly since: number;
@@ -82,7 +78,7 @@ export class Intake {
       transaction.respond(responseTo(incoming.request, { status: 487 }));
       needs.calls.abandoned(call, incoming.flow.remote, role);
     };
-    this.#push({ incoming, call, transaction, role, since: now, bytes: sizeOf(incoming.request), next: undefined });
+    this.#push({ incoming, transaction, role, since: now, bytes: sizeOf(incoming.request), next: undefined });
   }
 
   /** Gives all that wait their turn at once, before a shutdown. */
@@ -108,14 +104,12 @@ export class Intake {
   }
 
   #turn(): boolean {
-    const now = this.#clock.now();
-    for (let told = 0; told < TOLD_A_TURN && this.#first && this.#control.givesUp(now - this.#first.since); told++) {
-      this.#refuse(this.#first);
-    }
-    const share = this.#first && this.#needs.backlog.behind ? CALLS_WHILE_BEHIND[this.#first.role] : CALLS_A_TURN;
+    const role = this.#first?.role;
+    if (!role) return false;
+    const share = this.#needs.backlog.behind ? CALLS_WHILE_BEHIND[role] : CALLS_A_TURN;
     for (let served = 0; served < share && this.#first; served++) this.#serve(this.#first);
-    const overdue = now - TRYING_AFTER_MS;
-    for (let told = 0; told < TOLD_A_TURN && this.#untold && this.#untold.since <= overdue; told++) {
+    const overdue = this.#clock.now() - TRYING_AFTER_MS;
+    for (let told = 0; told < TRYING_A_TURN && this.#untold && this.#untold.since <= overdue; told++) {
       const { transaction, incoming, next } = this.#untold;
       this.#untold = next;
       transaction.respond(responseTo(incoming.request, { status: 100 }));
@@ -124,23 +118,7 @@ export class Intake {
   }
 
   #serve(waiting: Waiting): void {
-    const { incoming, transaction, role } = waiting;
-    this.#remove(waiting);
-    this.#control.carried();
-    if (!transaction.answered) this.#needs.take({ ...incoming, begin: () => transaction }, role);
-  }
-
-  #refuse(waiting: Waiting): void {
-    const { incoming, call, transaction, role } = waiting;
-    this.#remove(waiting);
-    if (transaction.answered) return;
-    transaction.respond(responseTo(incoming.request, NO_TURN));
-    this.#needs.calls.overloaded(call, incoming.flow.remote, role);
-  }
-
-  /** `waiting` is the first. */
-  #remove(waiting: Waiting): void {
-    const { bytes, next } = waiting;
+    const { incoming, transaction, role, bytes, next } = waiting;
     this.#first = next;
     if (!next) this.#last = undefined;
     if (this.#untold === waiting) this.#untold = next;
@@ -148,6 +126,8 @@ export class Intake {
     waiting.next = undefined;
     this.#length--;
     this.#bytes -= bytes;
+    this.#control.carried();
+    if (!transaction.answered) this.#needs.take({ ...incoming, begin: () => transaction }, role);
   }
 }
 

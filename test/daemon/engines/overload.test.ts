@@ -58,13 +58,12 @@ describe.each([
 
   test('refuses what is beyond its rate at once, records it, and raises calls-lost', async () => {
     const { rig, invites } = await busy(18);
-    const refusals = () => rig.caller.received.filter(({ status }) => status === 503);
-    expect(statusesOf(rig, invites.at(-1))).toEqual([503]);
-    expect(refusals().filter((each) => each.get('Retry-After') !== undefined)).toEqual([]);
+    const refusal = rig.caller.received.findLast(({ status }) => status === 503);
+    expect([refusal.get('Call-ID'), refusal.get('Retry-After')]).toEqual([invites.at(-1).get('Call-ID'), undefined]);
+    const refused = rig.caller.received.filter(({ status }) => status === 503).length;
     rig.caller.send(listener, invites.at(-1).bytes);
     await catchUp();
     const lost = rig.records.filter(({ fate }) => fate === 'lost');
-    const refused = new Set(refusals().map((each) => each.get('Call-ID'))).size;
     expect([lost.length, rig.records.length]).toEqual([refused, invites.length]);
     expect(lost[0]).toMatchObject({ role, addressed: 'koeln', reason: 'overload', status: 503, location: null });
     expect([...rig.alarms.keys()]).toEqual(['calls-lost koeln']);
@@ -72,15 +71,6 @@ describe.each([
     const later = rig.caller.dial(listener, KOELN);
     await rig.clock.run(0);
     expect(statusesOf(rig, later).at(-1)).toBe(success);
-  });
-
-  test('keeps no call waiting for much over a second of an overload, and each gets one answer', async () => {
-    const { rig, invites } = await busy(26);
-    const finals = invites.map((invite) => new Set(statusesOf(rig, invite).filter((status) => status > 100)));
-    expect(finals.slice(0, 14 * 32).filter(({ size }) => size !== 1)).toEqual([]);
-    expect(statusesOf(rig, invites[300]).slice(0, 2)).toEqual([100, 503]);
-    await catchUp();
-    expect(rig.records.length).toBe(invites.length);
   });
 
   test('carries a priority call meanwhile, ahead of those that wait', async () => {

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { cseqOf, listValues, parseAddress, parseVia, tagOf, topVia } from '../../../daemon/sip/fields.ts';
 import { header, headerValue, parse, serialize } from '../../../daemon/sip/message.ts';
+import { acknowledgesOverload, OVERLOADED, refusal, responseTo } from '../../../daemon/sip/responses.ts';
 import { formatUri, parseUri, transportOf } from '../../../daemon/sip/uri.ts';
 import { BINARY_BODY, INVITE } from '../../support/invite.ts';
 import { mutated } from '../../support/mutations.ts';
@@ -148,4 +149,14 @@ test('a tag is the parameter of its address, however that is written', () => {
     }),
     { numRuns: 3000 },
   );
+});
+
+test('only the ACK of a refusal for overload is not worth parsing', () => {
+  const invite = parse(Buffer.from('INVITE tel:112 SIP/2.0\r\nTo: <tel:112>\r\n\r\n'));
+  const skips = (method, answer) =>
+    acknowledgesOverload(
+      Buffer.from(`${method} tel:112 SIP/2.0\r\nTo: ${headerValue(responseTo(invite, answer), 'to')}`),
+    );
+  expect(skips('ACK', OVERLOADED)).toBe(true);
+  expect([skips('INVITE', OVERLOADED), skips('ACK', refusal(503, 'shutting down'))]).toEqual([false, false]);
 });
