@@ -161,9 +161,9 @@ test.each(Object.keys(CALLED))(
         rig.clock.advance(1000);
         await rig.clock.run(0);
       }
-      // The only damage that may lose a call is a Max-Forwards that has become 0.
+      // Damage may lose a call only by a Max-Forwards of 0, or by an emergency number that no connection has.
       const lost = rig.records.filter(({ fate }) => fate === 'lost');
-      expect(lost.filter(({ status }) => status !== 483)).toEqual([]);
+      expect(lost.filter(({ status, addressed }) => status !== 483 && addressed !== null)).toEqual([]);
       anyLost ||= lost.length > 0;
       const alarms = [...rig.alarms.keys()].filter((key) => !(anyLost && key.startsWith('calls-lost')));
       expect([rig.faults, alarms, router.channels.used('koeln')]).toEqual([[], [], 0]);
